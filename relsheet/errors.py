@@ -1,0 +1,96 @@
+"""What can go wrong, and where."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from relsheet.text import Text
+
+Severity = Literal["error", "warning"]
+
+
+class Place(NamedTuple):
+    """A cell, a sheet, or (with neither) the whole file."""
+
+    sheet: str | None = None
+    cell: str | None = None
+
+    def __str__(self) -> str:
+        return "!".join(part for part in self if part)
+
+
+class Problem:
+    """A mistake (`severity` "error") or a doubt ("warning"), with its `sheet` and `cell` where it has them."""
+
+    __slots__ = ("_text", "cell", "severity", "sheet")
+
+    def __init__(self, severity: Severity, place: Place, text: Text) -> None:
+        self.severity = severity
+        self.sheet, self.cell = place
+        self._text = text
+
+    @property
+    def message(self) -> str:
+        """The cause and the remedy, in English."""
+        return str(self._text)
+
+    def __str__(self) -> str:
+        place = str(Place(self.sheet, self.cell))
+        return f"{place}: {self.message}" if place else self.message
+
+    def __repr__(self) -> str:
+        return f"<{self.severity} {self}>"
+
+
+class Problems(list[Problem]):
+    """Collects problems, so that all are reported at once."""
+
+    def error(self, place: Place, text: Text) -> None:
+        self.append(Problem("error", place, text))
+
+    def warn(self, place: Place, text: Text) -> None:
+        self.append(Problem("warning", place, text))
+
+    def sort_by_place(self, sheets: list[str]) -> None:
+        """By sheet, row and column."""
+
+        def order(problem: Problem) -> tuple[int, int, int, str]:
+            letters = (problem.cell or "").rstrip("0123456789")
+            sheet = sheets.index(problem.sheet) if problem.sheet in sheets else -1
+            return sheet, int((problem.cell or "").removeprefix(letters) or 0), len(letters), letters
+
+        self.sort(key=order)
+
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.severity == "error" for problem in self)
+
+
+class RelsheetError(Exception):
+    """A workbook could not be read, is invalid, or could not be written. `problems` lists every cause."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems if problem.severity == "error")
+
+
+class Refusal(Exception):
+    """Stops some work for a reason that the user can act on. Without a `place`, whoever catches it knows it."""
+
+    def __init__(self, reason: Text, place: Place | None = None) -> None:
+        super().__init__(reason, place)
+        self.reason, self.place = reason, place
+
+
+class BadValue(Refusal):
+    """A cell does not hold what its column needs."""
+
+
+class BadFile(Refusal):
+    """A file cannot be read or written."""
+
+
+class NoAnswer(Refusal):
+    """A valid request has no answer."""

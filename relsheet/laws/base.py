@@ -1,0 +1,188 @@
+"""What a law must supply, and what follows from that."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from relsheet.numerics.approx import Approx, Method
+from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, TINY, Array, distinct
+from relsheet.numerics.quadrature import gauss, integrate, panel_nodes, panels_between
+from relsheet.numerics.roots import last_at_most
+
+LANDMARK_LEVELS = np.array([1e-16, 1e-11, 1e-7, 1e-4, 3e-3, 0.05, 0.25, 0.7, 1.5, 3, 6, 12, 22, 38, 80, 250, 745])
+"""The cumulative hazards at which a law's landmarks stand."""
+
+
+class Atoms(NamedTuple):
+    """The moments, in order, that have a probability of their own."""
+
+    times: Array
+    masses: Array
+
+    @classmethod
+    def merged(cls, times: Array, masses: Array) -> "Atoms":
+        """From moments in any order, adding up those that coincide."""
+        times, masses = times[masses > 0], masses[masses > 0]
+        moments = distinct(times)
+        return cls(moments, np.bincount(np.searchsorted(moments, times, side="right") - 1, masses, moments.size))
+
+    def plus(self, other: "Atoms") -> "Atoms":
+        """The atoms of the sum of two independent durations."""
+        return Atoms.merged(np.add.outer(self.times, other.times), np.outer(self.masses, other.masses))
+
+
+NO_ATOMS = Atoms(NO_TIMES, NO_TIMES)
+
+
+class Peak(NamedTuple):
+    """A hump of the density: at most `weight` of the probability, within about `width` of `centre`."""
+
+    weight: float
+    centre: float
+    width: float
+
+
+class Law(ABC):
+    """The law of a duration. Functions take arrays of finite times ≥ 0, and are continuous from the right.
+
+    A law supplies its cumulative hazard H = -ln R and its hazard. All else has a numerical default, which a
+    family replaces where it has a formula.
+    """
+
+    method = Method.CLOSED_FORM
+    accuracy = 8 * EPS
+    """The relative error of H and of the hazard in the body of the law."""
+    start = 0.0
+    end = math.inf
+    tail_rate: float | None = math.inf
+    """The limit of the hazard, if it has one."""
+    tail_power = math.inf
+    """The α of a tail that falls as t^-α. Moments of that order and above are infinite."""
+    atoms = NO_ATOMS
+
+    @abstractmethod
+    def cumulative_hazard(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def hazard(self, t: Array) -> Array:
+        """f/R, of the continuous part."""
+
+    def errors(self, t: Array) -> tuple[Array, Array]:
+        """Bounds on the relative errors of the cumulative hazard and of the hazard."""
+        bound = self.accuracy * (1 + np.abs(np.log(np.clip(self.cumulative_hazard(t), TINY, HUGE))))
+        return bound, bound
+
+    def survival(self, t: Array) -> Array:
+        return np.exp(-self.cumulative_hazard(t))
+
+    def cdf(self, t: Array) -> Array:
+        return -np.expm1(-self.cumulative_hazard(t))
+
+    def log_density(self, t: Array) -> Array:
+        spent = self.cumulative_hazard(t)
+        return np.where(spent < np.inf, np.log(self.hazard(t)) - spent, -np.inf)
+
+    def time_at(self, levels: Array) -> Array:
+        """sup{t: H(t) ≤ level} for a list of levels."""
+        return last_at_most(self.cumulative_hazard, levels, self.landmarks)
+
+    @property
+    def inverse_method(self) -> Method:
+        """How `time_at` works."""
+        return Method.ROOT_FINDING if type(self).time_at is Law.time_at else Method.CLOSED_FORM
+
+    def breaks(self, until: float = math.inf) -> Array:
+        """The times after 0, in order, at which the law is not smooth: at least all those before `until`."""
+        return NO_TIMES
+
+    @property
+    def summands(self) -> tuple["Law", ...]:
+        """Independent durations that add up to this one."""
+        return (self,)
+
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.atoms.masses.sum() > 1 - 1e-14)
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """Times, in order, between which no narrow feature of the density can hide from a quadrature rule."""
+        return distinct(np.clip(self.time_at(LANDMARK_LEVELS), TINY, HUGE))
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        lower, median, upper = self.time_at(-np.log([0.75, 0.5, 0.25]))
+        return (Peak(1.0, median, upper - lower),)
+
+    def marks(self, until: float) -> Array:
+        """The landmarks and breaks before `until`."""
+        marks = np.r_[self.landmarks, self.breaks(until)]
+        return distinct(marks[marks < until])
+
+    def mesh(self, until: float) -> Array:
+        """Edges before `until`, at most an octave apart, between which R is as smooth as a polynomial."""
+        return self._mesh[: np.searchsorted(self._mesh, until)]
+
+    @cached_property
+    def _mesh(self) -> Array:
+        last = min(self.landmarks[-1], self.end)
+        if last <= TINY:
+            return NO_TIMES
+        first = 1e-14 * min(peak.centre for peak in self.peaks if peak.centre > 0)
+        octaves = np.exp2(np.arange(math.floor(math.log2(max(first, TINY))), math.log2(last)))
+        edges = np.r_[0.0, octaves, self.marks(last), last]
+        found = integrate(lambda _, t: -self.cumulative_hazard(t)[None], 1, panels_between(edges[None]), 1e-14)
+        return distinct(np.r_[found.edges[found.edges > 0], last])
+
+    def restricted_mean(self, t: Array) -> Array:
+        """The integral of R from 0 to each t, quickly for many t."""
+        edges = np.r_[0.0, self.mesh(t.max(initial=0.0))]
+        below = np.searchsorted(edges, t.ravel(), side="right") - 1
+        nodes, stretch = panel_nodes(np.r_[edges[:-1], edges[below]], np.r_[edges[1:], t.ravel()])
+        parts = (self.survival(nodes) * stretch) @ gauss(nodes.shape[1])[1]
+        return (np.r_[0.0, np.cumsum(parts[: edges.size - 1])][below] + parts[edges.size - 1 :]).reshape(t.shape)
+
+    def integral(self, log_integrand: Callable[[Array, Array], Array], low: float, high: float) -> Approx:
+        """The integral over [low, high] of exp(log_integrand(t, H(t))), a function as smooth as the law."""
+        marks = self.marks(high)
+        edges = np.r_[low, marks[marks > low], high]
+        if high > 1e3 * edges[-2] > 0:
+            edges = np.r_[edges, np.minimum(edges[-2] * np.exp(np.exp2(np.arange(-1.0, 10.0))), high)]
+        if low > 0:  # far in the tail, R falls within a sliver after `low`
+            edges = np.r_[edges, np.minimum(low * (1 + np.logspace(-12, 0, 7)), high)]
+        found = integrate(
+            lambda _, t: log_integrand(t, self.cumulative_hazard(t))[None], 1, panels_between(edges[None])
+        )
+        spent = float(self.cumulative_hazard(np.array([low]))[0])
+        error = found.error.item() + 8 * self.accuracy * (1 + spent * (1 + math.log1p(spent)))
+        return Approx.relative(np.exp(found.log.item()), error, max(self.method, Method.QUADRATURE))
+
+    def survival_integral(self, low: float, high: float, order: int = 0) -> Approx:
+        """The integral of (t - low)^order · R(t) over [low, high]; `high` may be infinite."""
+        if high == math.inf and self.tail_power <= order + 1:
+            return Approx(math.inf)
+        reach = min(high, self.end, HUGE)
+        if reach <= low:
+            return Approx(0.0)
+        body = self.integral(lambda t, spent: (np.log(t - low) if order else 0.0) - spent, low, reach)
+        if high < math.inf or self.tail_power == math.inf:
+            return body
+        last = np.exp((order + 1) * math.log(reach) - self.cumulative_hazard(np.array([reach]))[0])
+        return body + Approx.relative(last / (self.tail_power - order - 1), 1e-10)
+
+    @cached_property
+    def mean(self) -> Approx:
+        return self.survival_integral(0.0, math.inf)
+
+    @cached_property
+    def variance(self) -> Approx:
+        """2∫(m - t)F below the mean m plus 2∫(t - m)R above it: no term is negative."""
+        if self.tail_power <= 2:
+            return Approx(math.inf)
+        mean = float(self.mean)
+        below = self.integral(lambda t, spent: np.log((mean - t) * -np.expm1(-spent)), 0.0, mean)
+        return 2 * (below + self.survival_integral(mean, math.inf, order=1)) + Approx(0.0, self.mean.error**2)

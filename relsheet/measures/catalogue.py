@@ -1,0 +1,137 @@
+"""Declaring a measure: it is written once, against a facet that subjects of any kind may have."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Flag, auto
+from functools import cache
+from importlib import import_module
+from typing import Any, TypeVar
+
+from relsheet.model.spelling import Vocabulary
+from relsheet.numerics.approx import Approx
+from relsheet.numerics.arrays import Array
+from relsheet.subjects.parts import Dimension, Part
+from relsheet.text import Term, Text
+
+_MODULES = ("life", "availability", "maintainability")
+
+
+class Needs(Flag):
+    NOTHING = 0
+    TIME = auto()
+    INTERVAL = auto()
+    LEVEL = auto()
+    VALUE = auto()
+
+    def in_words(self) -> list[Text]:
+        words = {
+            Needs.TIME: Text("Time"),
+            Needs.INTERVAL: Text("interval"),
+            Needs.LEVEL: Text("Level"),
+            Needs.VALUE: Text("Value"),
+        }
+        return [word for need, word in words.items() if need in self]
+
+
+@dataclass(frozen=True)
+class Ask:
+    """Points of one request, as arrays of equal length, and alike in the three properties below."""
+
+    time: Array
+    duration: Array
+    level: Array
+    value: Any = None
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether the time, or the start of the interval, is infinite."""
+        return bool(self.time[0] == math.inf)
+
+    @property
+    def is_endless(self) -> bool:
+        return bool(self.duration[0] == math.inf)
+
+    @property
+    def is_instant(self) -> bool:
+        """Whether the interval has no length. A mean over it is the value at that time."""
+        return bool(self.duration[0] == 0)
+
+
+Compute = Callable[[Any, Ask], Approx | list[Part]]
+C = TypeVar("C", bound=Compute)
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    name: str
+    topic: Text
+    meaning: Text
+    formula: str
+    source: str
+    needs: Needs
+    dimension: Dimension
+    aliases: tuple[str, ...] = ()
+    ways: dict[str, Compute] = field(default_factory=dict)
+    """By the facet that each needs. The latest declared that a subject has is used."""
+
+    @property
+    def term(self) -> Term:
+        return Term("measure", self.name)
+
+    @property
+    def title(self) -> Term:
+        """The name as words."""
+        return Term("measure", self.name, self.name.replace("_", " "))
+
+    def on(self, facet: str) -> Callable[[C], C]:
+        """Declares how it is computed for subjects that have this attribute."""
+
+        def declare(compute: C) -> C:
+            self.ways[facet] = compute
+            return compute
+
+        return declare
+
+    def facet_for(self, kind: type) -> str | None:
+        return next((facet for facet in reversed(self.ways) if hasattr(kind, facet)), None)
+
+
+_MEASURES: dict[str, Measure] = {}
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A group of measures on one facet."""
+
+    title: Text
+    facet: str
+
+    def __call__(
+        self, meaning: Text, formula: str, source: str, needs: Needs, dimension: Dimension, *aliases: str
+    ) -> Callable[[C], C]:
+        """Declares the decorated function as the measure of its name."""
+
+        def declare(compute: C) -> C:
+            name = compute.__name__
+            _MEASURES[name] = Measure(name, self.title, meaning, formula, source, needs, dimension, aliases)
+            return _MEASURES[name].on(self.facet)(compute)
+
+        return declare
+
+
+def also(name: str, facet: str) -> Callable[[C], C]:
+    """Declares another way to compute a measure, for subjects with this facet."""
+    return _MEASURES[name].on(facet)
+
+
+@cache
+def measures() -> dict[str, Measure]:
+    for module in _MODULES:
+        import_module(f"relsheet.measures.{module}")
+    return _MEASURES
+
+
+@cache
+def measure_names() -> Vocabulary:
+    return Vocabulary("measure", {name: measure.aliases for name, measure in measures().items()})

@@ -1,0 +1,1 @@
+"""The input sheets as Pydantic models: cells in, checked rows out."""

@@ -1,0 +1,127 @@
+"""What a sheet holds before it is understood."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from relsheet.errors import Place
+from relsheet.model.spelling import tidy
+from relsheet.model.units import Unit
+from relsheet.text import Text
+
+
+@dataclass(frozen=True)
+class Percentage:
+    """A number in a cell formatted as a percentage: 0.9 for 90%."""
+
+    share: float
+
+
+@dataclass(frozen=True)
+class Elapsed:
+    """A number in a cell formatted as a time, such as 8:30."""
+
+    days: float
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """An error cell, or a formula that has no value."""
+
+    reason: Text
+
+
+Value = float | str | bool | Percentage | Elapsed | datetime | Unreadable
+
+_DASHES = frozenset(["", "-", "–", "—", "−", "‒"])
+
+
+def is_blank(value: Value | None) -> bool:
+    """A lone dash is a blank."""
+    return value is None or (isinstance(value, str) and tidy(value) in _DASHES)
+
+
+def as_typed(value: Value) -> str:
+    """About as the cell shows it."""
+    match value:
+        case bool():
+            return str(value).upper()
+        case float():
+            return f"{value:.15g}"
+        case Percentage(share):
+            return f"{100 * share:.15g}%"
+        case Elapsed(days):
+            minutes, seconds = divmod(round(days * 86400), 60)
+            return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+        case datetime():
+            return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+        case Unreadable():
+            return "#"
+    return value
+
+
+def column_letters(index: int) -> str:
+    """1 is A."""
+    return column_letters((index - 1) // 26) + chr(ord("A") + (index - 1) % 26) if index else ""
+
+
+class Entry(NamedTuple):
+    """A filled cell, with the unit of its header."""
+
+    value: Value
+    unit: Unit | None
+    place: Place
+
+
+@dataclass
+class TableColumn:
+    """The cells under one header, one for each of the table's rows."""
+
+    field: str
+    letters: str
+    unit: Unit | None
+    values: list[Value | None]
+
+
+@dataclass
+class Record:
+    """The filled cells of one row, by field. A field that two headers name may have a second entry."""
+
+    table: "Table"
+    row: int
+    entries: dict[str, Entry]
+    doubles: dict[str, Entry] = field(default_factory=dict)
+
+
+@dataclass
+class Table:
+    """The table found on an input sheet. `kind` is the sheet's name in the format; `sheet` is as the user wrote it."""
+
+    kind: str
+    sheet: str
+    header_row: int
+    rows: list[int]
+    columns: list[TableColumn]
+    unused: dict[str, str] = field(default_factory=dict)
+    """The user's own columns: letters to header."""
+    misspelt: set[str] = field(default_factory=set)
+    """Fields whose header is misspelt or missing. That is reported once, not again in each row."""
+
+    @property
+    def is_sound(self) -> bool:
+        return not self.misspelt
+
+    def place(self, name: str | None, row: int) -> Place:
+        """The field's cell in a row, or the row's first cell if the sheet has no such column."""
+        letters = next((column.letters for column in self.columns if column.field == name), None)
+        return Place(self.sheet, f"{letters or (self.columns[0].letters if self.columns else 'A')}{row}")
+
+    def records(self) -> Iterator[Record]:
+        for index, row in enumerate(self.rows):
+            record = Record(self, row, {})
+            for column in self.columns:
+                if (value := column.values[index]) is not None:
+                    entry = Entry(value, column.unit, Place(self.sheet, f"{column.letters}{row}"))
+                    (record.doubles if column.field in record.entries else record.entries)[column.field] = entry
+            yield record

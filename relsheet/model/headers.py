@@ -1,0 +1,156 @@
+"""Telling which column a header names, and in what unit."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from relsheet.model.row import Row
+from relsheet.model.spelling import Vocabulary, did_you_mean, tidy
+from relsheet.model.units import Unit, parse_unit
+from relsheet.text import Text, quoted, sentences
+
+ORDINARY = Vocabulary(
+    "own column",
+    dict.fromkeys(
+        [
+            "date",
+            "line",
+            "note",
+            "notes",
+            "site",
+            "size",
+            "case",
+            "area",
+            "team",
+            "title",
+            "type",
+            "mode",
+            "model",
+            "code",
+            "role",
+            "rule",
+            "sum",
+            "sign",
+            "file",
+            "link",
+            "like",
+            "live",
+            "team",
+            "term",
+            "item",
+            "items",
+            "user",
+            "used",
+            "status",
+            "state",
+            "stage",
+            "share",
+            "shop",
+            "scope",
+            "shaft",
+            "shirt",
+            "serial",
+            "vendor",
+            "source",
+            "comment",
+            "comments",
+            "remark",
+            "remarks",
+            "description",
+            "reference",
+            "location",
+            "weight",
+            "lock",
+            "block",
+            "position",
+            "section",
+            "direction",
+            "function",
+            "manufacturer",
+            "main",
+            "mark",
+            "route",
+            "rated",
+        ],
+        (),
+    ),
+)
+"""Words that users head their own columns with. They are never taken for a misspelling of ours."""
+
+_BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]]*)[\])]")
+_LONGEST = 120
+
+
+@dataclass(frozen=True)
+class HeaderMatch:
+    """With a `field`, the header is understood. Otherwise `stem` is what it has before any unit or remark."""
+
+    typed: str
+    field: str | None = None
+    unit: Unit | None = None
+    stem: str = ""
+    remark: str | None = None
+
+    def suspect(self, row: type[Row], present: Collection[str | None]) -> str | None:
+        """The absent field that this header probably means."""
+        absent = [column.header for name, column in row.columns().items() if name not in present]
+        if self.field or not self.stem:
+            return None
+        header = row.headers().find(self.stem)
+        if header is None and not ORDINARY.find(self.stem):
+            header = row.headers().near_miss(self.stem, absent)
+        return row.field_of(header) if header in absent else None
+
+    def complaint(self, row: type[Row], present: Collection[str | None]) -> Text | None:
+        """Why the header cannot just be left as the user's own."""
+        field = self.suspect(row, present)
+        if field is None:
+            return None
+        if self.remark is not None and row.headers().find(self.stem):
+            return Text(
+                "{text} is not a unit. Write the header as {column}, with a unit in brackets if it needs one; "
+                "or, if the column is your own, give it another name.",
+                text=quoted(self.remark),
+                column=row.term(field),
+            )
+        return sentences(
+            Text("{text} is not known here.", text=quoted(self.typed)),
+            did_you_mean(row.term(field)),
+            Text("If it is your own, give it a name less like that one."),
+        )
+
+
+def _readings(text: str) -> Iterator[tuple[str, str, bool]]:
+    """The ways to part a header into a name and the rest, and whether the parting is marked."""
+    if bracketed := _BRACKETED.fullmatch(text):
+        yield bracketed[1].rstrip(" ,"), bracketed[2], True
+    for found in re.finditer(r",\s*|\s+in\s+|[\s_]+|(?=[/%])", text):
+        if found.start():
+            yield text[: found.start()], text[found.end() :], found[0].startswith(",")
+
+
+def match_header(typed: str, row: type[Row], depth: int = 0) -> HeaderMatch:
+    """`MTTF`, `MTTF [yr]`, `MTTF (yr)`, `MTTF, yr`, `MTTF in years`, `Shape β`, `Failure rate λ (1/h)`."""
+    text = tidy(typed).rstrip(":* ")
+    headers = row.headers()
+    if len(text) > _LONGEST:
+        return HeaderMatch(typed)
+    if header := headers.find(text):
+        return HeaderMatch(typed, row.field_of(header))
+    stem, remark = text, None
+    for name, rest, marked in _readings(text):
+        unit = parse_unit(rest)
+        header = headers.find(name)
+        inner = match_header(name, row, depth + 1) if header is None and unit and not depth else None
+        field = row.field_of(header) if header else inner.field if inner else None
+        if field and (
+            headers.find(rest) == row.columns()[field].header or (marked and rest.strip() in ("", "-", "–", "1"))
+        ):
+            return HeaderMatch(typed, field)
+        if field and unit and row.columns()[field].kind.takes_unit:
+            if rest.startswith("/") and getattr(row.columns()[field].kind, "power", 1) == 1:  # `MTTF / h` is in hours
+                unit = unit.raised(1)
+            return HeaderMatch(typed, field, unit)
+        if (marked or unit) and remark is None:
+            stem, remark = name, rest
+    return HeaderMatch(typed, stem=stem, remark=remark)

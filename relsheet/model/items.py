@@ -1,0 +1,127 @@
+"""The Items sheet."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from relsheet.model.context import Context
+from relsheet.model.kinds import LawCell, Quantity, Words
+from relsheet.model.row import Column, Row
+from relsheet.text import Text, either
+
+LIVES = ("life", "mttf", "failure_rate")
+REPAIRS = ("repair", "mttr", "repair_rate")
+DELAYS = ("detection", "administrative_delay", "logistic_delay", "technical_delay")
+
+Number = float | None
+LawName = str | float | None
+
+
+class Item(Row):
+    SHEET = "Items"
+    SHEET_ALIASES = ("Components",)
+    ABOUT = Text("Things that fail, and how they are restored. With no repair given, an item is not repaired.")
+    DEFINES = "name"
+
+    name: Annotated[
+        str,
+        Column(
+            "Name", Words(), Text("The name that other cells use for this item."), ("Item", "Item name"), required=True
+        ),
+    ] = ""
+    life: Annotated[
+        LawName,
+        Column(
+            "Life",
+            LawCell(zero=False),
+            Text("The law of the operating time to failure: a distribution's name, or a mean."),
+            ("Life distribution", "Failure distribution", "Time to failure"),
+        ),
+    ] = None
+    mttf: Annotated[
+        Number,
+        Column(
+            "MTTF",
+            Quantity(1),
+            Text("The mean operating time to failure, for a constant failure rate."),
+            ("MTBF", "Mean time to failure", "Mean time between failures"),
+        ),
+    ] = None
+    failure_rate: Annotated[
+        Number,
+        Column(
+            "Failure rate", Quantity(-1), Text("A constant failure rate, such as 2 /yr or 150 FIT."), ("λ", "lambda")
+        ),
+    ] = None
+    repair: Annotated[
+        LawName,
+        Column(
+            "Repair",
+            LawCell(),
+            Text("The law of the repair itself: a distribution's name, or a mean; 0 is at once."),
+            ("Repair time", "Repair distribution", "MRT"),
+        ),
+    ] = None
+    mttr: Annotated[
+        Number,
+        Column(
+            "MTTR",
+            Quantity(1, zero=True),
+            Text("The mean time to restoration, with all delays; 0 is replaced at once."),
+            ("MDT", "Mean time to repair", "Mean time to restoration", "Mean down time"),
+        ),
+    ] = None
+    repair_rate: Annotated[
+        Number, Column("Repair rate", Quantity(-1), Text("A constant rate of the repair itself."), ("μ", "mu"))
+    ] = None
+    detection: Annotated[
+        LawName,
+        Column("Detection", LawCell(), Text("The time until a failure is noticed."), ("Detection time", "MFDT")),
+    ] = None
+    administrative_delay: Annotated[
+        LawName,
+        Column("Administrative delay", LawCell(), Text("Waiting for permits and orders."), ("Admin delay", "MAD")),
+    ] = None
+    logistic_delay: Annotated[
+        LawName,
+        Column("Logistic delay", LawCell(), Text("Waiting for people, spares and tools."), ("Logistics delay", "MLD")),
+    ] = None
+    technical_delay: Annotated[
+        LawName, Column("Technical delay", LawCell(), Text("Work around the repair, such as cooling down."), ("MTD",))
+    ] = None
+    on_time: Annotated[
+        Number, Column("On time", Quantity(1), Text("How long the item runs in each duty cycle; it ages only then."))
+    ] = None
+    off_time: Annotated[
+        Number,
+        Column(
+            "Off time", Quantity(1, zero=True), Text("How long it then rests. The cycle restarts at each restoration.")
+        ),
+    ] = None
+
+    def references(self) -> Iterator[tuple[str, str]]:
+        laws = ((name, getattr(self, name)) for name in ("life", "repair", *DELAYS))
+        return ((name, law) for name, law in laws if isinstance(law, str))
+
+    def check(self, context: Context) -> None:
+        self.at_most_one(context, *LIVES)
+        self.at_most_one(context, *REPAIRS)
+        self.all_or_none(context, "on_time", "off_time")
+        if not self.may_have(*LIVES):
+            column = next((column.field for column in self.record.table.columns if column.field in LIVES), None)
+            context.problems.error(
+                self.place(column),
+                Text("Nothing says how this item fails. Fill in {columns}.", columns=either(map(self.term, LIVES))),
+            )
+        for delay in self.filled(*DELAYS):
+            if self.has("mttr"):
+                cause = Text(
+                    "MTTR already includes every delay. Clear {column}, or give the repair itself under Repair instead of MTTR.",
+                    column=self.term(delay),
+                )
+                context.problems.error(self.place(delay), cause)
+            elif not self.may_have(*REPAIRS):
+                cause = Text(
+                    "{column} delays a repair, but the item has none. Fill in Repair (0 if it takes no time), or clear this cell.",
+                    column=self.term(delay),
+                )
+                context.problems.error(self.place(delay), cause)

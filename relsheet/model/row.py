@@ -1,0 +1,147 @@
+"""Declaring a sheet: a column is declared once, for the reader, the templates and the manual."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, InstanceOf
+from pydantic_core import core_schema
+
+from relsheet.errors import BadValue, Place
+from relsheet.model.cells import Entry, Record
+from relsheet.model.context import Context
+from relsheet.model.kinds import Kind
+from relsheet.model.spelling import Vocabulary
+from relsheet.text import Term, Text, both
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Annotates a field. Its validator reads the cell; a mistake is recorded, and the field is then None."""
+
+    header: str
+    kind: Kind
+    help: Text
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+
+    def read(self, entry: Entry, context: Context) -> Any:
+        try:
+            return self.kind.read(entry.value, entry.unit, context)
+        except BadValue as refusal:
+            context.problems.error(entry.place, refusal.reason)
+            return None
+        finally:
+            while context.warnings:
+                context.problems.warn(entry.place, context.warnings.pop(0))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(lambda entry, info: self.read(entry, info.context))
+
+
+class Row(BaseModel):
+    """One row of an input sheet, which remembers its cells."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    SHEET: ClassVar[str]
+    SHEET_ALIASES: ClassVar[tuple[str, ...]] = ()
+    ABOUT: ClassVar[Text]
+    DEFINES: ClassVar[str | None] = None
+    """The field whose text names a subject."""
+
+    record: InstanceOf[Record]
+
+    @classmethod
+    @cache
+    def columns(cls) -> dict[str, Column]:
+        return {
+            name: column
+            for name, info in cls.model_fields.items()
+            for column in info.metadata
+            if isinstance(column, Column)
+        }
+
+    @classmethod
+    @cache
+    def headers(cls) -> Vocabulary:
+        return Vocabulary(
+            f"column of {cls.SHEET}", {column.header: column.aliases for column in cls.columns().values()}
+        )
+
+    @classmethod
+    def field_of(cls, header: str) -> str:
+        return next(name for name, column in cls.columns().items() if column.header == header)
+
+    @classmethod
+    def term(cls, name: str) -> Term:
+        """A field's header, for a message."""
+        return cls.headers().term(cls.columns()[name].header)
+
+    @classmethod
+    def read(cls, record: Record, context: Context) -> Self:
+        """Reads and checks a row. Mistakes go to the context, and the row is returned all the same."""
+        row = cls.model_validate({"record": record, **record.entries}, context=context)
+        for name, entry in record.doubles.items():
+            if cls.columns()[name].read(entry, context) != getattr(row, name):
+                context.problems.error(
+                    entry.place,
+                    Text(
+                        "This cell and {other} both give {column}, and they differ. Clear one, or rename its column.",
+                        other=record.entries[name].place.cell,
+                        column=cls.term(name),
+                    ),
+                )
+        present = {column.field for column in record.table.columns}
+        for name, column in cls.columns().items():
+            if column.required and name in present and not row.has(name):
+                context.problems.error(
+                    row.place(name), Text("{column} is blank. Fill it in, or delete the row.", column=cls.term(name))
+                )
+        row.check(context)
+        return row
+
+    def check(self, context: Context) -> None:
+        """Reports what is wrong between this row's cells."""
+
+    def has(self, name: str) -> bool:
+        """Whether the cell is filled, rightly or not."""
+        return name in self.record.entries
+
+    def filled(self, *names: str) -> list[str]:
+        return [name for name in names if name in self.record.entries]
+
+    def may_have(self, *names: str) -> bool:
+        """Whether one of them is filled, or its header is misspelt."""
+        return any(self.has(name) or name in self.record.table.misspelt for name in names)
+
+    def place(self, name: str | None = None) -> Place:
+        entry = self.record.entries.get(name or "")
+        return entry.place if entry else self.record.table.place(name, self.record.row)
+
+    def at_most_one(self, context: Context, *names: str) -> None:
+        if len(filled := self.filled(*names)) > 1:
+            context.problems.error(
+                self.place(filled[1]),
+                Text("{columns} are alternatives. Keep one and clear the rest.", columns=both(map(self.term, filled))),
+            )
+
+    def all_or_none(self, context: Context, *names: str) -> None:
+        if self.filled(*names) and (blank := [name for name in names if not self.may_have(name)]):
+            context.problems.error(
+                self.place(blank[0]),
+                Text(
+                    "{columns} go together. Fill in {blank} too, or clear them all.",
+                    columns=both(map(self.term, names)),
+                    blank=both(map(self.term, blank)),
+                ),
+            )
+
+    def references(self) -> Iterator[tuple[str, str]]:
+        """(field, name) of the subjects that this one is made of."""
+        return iter(())
+
+    def shown(self, name: str, context: Context) -> object:
+        """A cell as it was understood."""
+        return self.columns()[name].kind.show(getattr(self, name), context)

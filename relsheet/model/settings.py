@@ -1,0 +1,120 @@
+"""The Settings sheet."""
+
+from typing import Annotated, Self
+
+from relsheet.model.cells import Entry, Record, Table, as_typed
+from relsheet.model.context import Context
+from relsheet.model.headers import match_header
+from relsheet.model.kinds import Keyword, Quantity, Raw, Share, Whole, Words
+from relsheet.model.row import Column, Row
+from relsheet.model.spelling import Vocabulary
+from relsheet.model.units import SECONDS, TIME_UNITS
+from relsheet.text import Text
+from relsheet.version import FORMAT
+
+LANGUAGES = Vocabulary("keyword", {"en": ("english", "eng")})
+
+
+class SettingLine(Row):
+    """The layout of the sheet: a setting a row."""
+
+    SHEET = "Settings"
+    ABOUT = Text("What holds for the whole workbook. Every setting is optional.")
+
+    setting: Annotated[
+        str, Column("Setting", Words(), Text("The name of the setting."), ("Parameter", "Option"), True)
+    ] = ""
+    value: Annotated[object, Column("Value", Raw(), Text("Its value; blank keeps the default."), required=True)] = None
+
+
+class Settings(Row):
+    """The settings themselves, read as if they were the columns of one row."""
+
+    SHEET = "Settings"
+
+    format: Annotated[int, Column("Format", Whole(1), Text("The version of the workbook format."))] = FORMAT
+    title: Annotated[str, Column("Title", Words(), Text("Shown at the top of the summary."))] = ""
+    author: Annotated[str, Column("Author", Words(), Text("Who prepared the calculation."), ("Prepared by",))] = ""
+    document: Annotated[str, Column("Document", Words(), Text("A document number or revision."))] = ""
+    time_unit: Annotated[
+        str,
+        Column(
+            "Time unit",
+            Keyword(TIME_UNITS),
+            Text("The unit of bare numbers and of results."),
+            ("Time units", "Unit", "Units"),
+        ),
+    ] = "h"
+    mission_time: Annotated[
+        float | None,
+        Column(
+            "Mission time",
+            Quantity(1),
+            Text("Used where a request leaves Time blank: 1 yr by default, and none for cycles, km or demands."),
+            ("Mission",),
+        ),
+    ] = None
+    tolerance: Annotated[
+        float, Column("Tolerance", Quantity(), Text("The relative accuracy asked of deterministic methods."))
+    ] = 1e-6
+    confidence: Annotated[
+        float,
+        Column(
+            "Confidence", Share(level=True), Text("Two-sided, for estimates and simulation."), ("Confidence level",)
+        ),
+    ] = 0.9
+    seed: Annotated[
+        int, Column("Seed", Whole(), Text("The same seed always gives the same simulated numbers."), ("Random seed",))
+    ] = 0
+    language: Annotated[
+        str,
+        Column(
+            "Language", Keyword(LANGUAGES), Text("Of all that the program writes; by default that of the sheet names.")
+        ),
+    ] = "en"
+
+    @classmethod
+    def from_table(cls, table: Table, context: Context) -> Self:
+        """Reads the settings, and gives the context its time unit. A setting that is wrong keeps its default."""
+        record = _transposed(table, context)
+        if entry := record.entries.get("time_unit"):
+            context.time_unit = TIME_UNITS.find(as_typed(entry.value)) or "h"
+        settings = cls.read(record, context)
+        defaults = {name: info.default for name, info in cls.model_fields.items() if getattr(settings, name) is None}
+        if settings.mission_time is None and context.time_unit in SECONDS:
+            defaults["mission_time"] = SECONDS["yr"] / SECONDS[context.time_unit]
+        return settings.model_copy(update=defaults)
+
+    def check(self, context: Context) -> None:
+        if self.format and self.format > FORMAT:
+            context.problems.error(
+                self.place("format"),
+                Text(
+                    "This workbook is in format {format}, and this relsheet knows formats up to {known}. Upgrade relsheet.",
+                    format=self.format,
+                    known=FORMAT,
+                ),
+            )
+        if self.tolerance and not 1e-14 <= self.tolerance <= 0.1:
+            context.problems.error(
+                self.place("tolerance"),
+                Text("The tolerance is a relative error. Write one from 1e-14 to 0.1, such as 1e-6."),
+            )
+
+
+def _transposed(table: Table, context: Context) -> Record:
+    record = Record(Table(table.kind, table.sheet, table.header_row, [], []), table.header_row, {})
+    lines = [line.entries for line in table.records() if "setting" in line.entries]
+    matches = [match_header(as_typed(line["setting"].value), Settings) for line in lines]
+    named = {match.field for match in matches}
+    for line, match in zip(lines, matches, strict=True):
+        if "value" not in line:
+            continue
+        if complaint := match.complaint(Settings, named):
+            context.problems.error(line["setting"].place, complaint)
+        elif match.field:
+            entry = Entry(line["value"].value, match.unit or line["value"].unit, line["value"].place)
+            (record.doubles if match.field in record.entries else record.entries)[match.field] = entry
+        else:
+            table.unused[line["setting"].place.cell or ""] = match.typed
+    return record

@@ -1,0 +1,43 @@
+"""Array types, and times that differ only by rounding."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+EPS = float(np.finfo(float).eps)
+TINY = 1e-300
+HUGE = 1e300
+NO_TIMES: Array = np.empty(0)
+
+SAME_TIME = 1e-13
+"""Times that are this close, relatively, are one moment: 0.1 + 0.2 is 0.3."""
+
+
+def distinct(times: Array) -> Array:
+    """The times in order, each moment once."""
+    times = np.sort(times, axis=None)
+    return times[np.diff(times, prepend=-np.inf) > SAME_TIME * times]
+
+
+def snap(times: Array, moments: Array, scale: Array) -> Array:
+    """Moves each time onto one of the sorted `moments` if only the rounding of numbers like `scale` parts them."""
+    if not moments.size:
+        return times
+    slack = SAME_TIME * scale
+    nearest = moments[np.minimum(np.searchsorted(moments, times - slack), moments.size - 1)]
+    return np.where(np.abs(nearest - times) <= slack, nearest, times)
+
+
+def among(times: Array, moments: Array) -> Array:
+    """Which of the times are one of the sorted `moments`."""
+    return np.isin(snap(times, moments, times), moments)
+
+
+def log_sum(logs: Array, axis: int = 0) -> Array:
+    """ln Σ exp(logs), without underflow."""
+    top = np.max(logs, axis=axis, keepdims=True, initial=-np.inf)
+    top = np.where(np.isfinite(top), top, 0.0)
+    return np.log(np.sum(np.exp(logs - top), axis=axis)) + np.squeeze(top, axis)

@@ -1,0 +1,66 @@
+"""Showing a number with six digits, or with as many as its error supports, and never rounding away what matters."""
+
+import math
+
+from relsheet.measures.answers import Answer
+from relsheet.measures.plan import Point
+from relsheet.model.context import Context
+from relsheet.model.units import amount
+from relsheet.text import Text, figure
+
+ERROR_FORMAT = "0.0E+00"
+VERDICTS = {"pass": Text("pass"), "fail": Text("fail"), "unsure": Text("unsure")}
+
+_DIGITS = 6
+
+
+def significant_digits(value: float, error: float, is_probability: bool) -> int:
+    """A probability near 1 also shows three digits of its distance from 1."""
+    digits = _DIGITS
+    if is_probability and 0.99 < value < 1:
+        digits = max(digits, 2 - math.floor(math.log10(1 - value)))
+    if error > 0 and value and math.isfinite(value):
+        digits = min(
+            digits, math.floor(math.log10(abs(value))) - math.floor(math.log10(2 * error)) + (error > 1e-9 * abs(value))
+        )
+    return max(1, min(digits, 15))
+
+
+def number_format(value: float, error: float, is_probability: bool) -> str | None:
+    """An Excel format for the value, or None where General shows it well."""
+    if not math.isfinite(value) or (value == int(value) and abs(value) < 1e9):
+        return None
+    digits = significant_digits(value, error, is_probability)
+    if not 1e-3 <= abs(value) < 1e9:
+        return "0." + "0" * max(digits - 1, 1) + "E+00"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    return "0." + "0" * decimals if decimals > 0 else "0"
+
+
+def value_in_words(answer: Answer) -> Text:
+    """The value with its unit."""
+    if not isinstance(answer.value, float) or answer.unit is None:
+        return answer.value if isinstance(answer.value, Text) else Text("no answer")
+    digits = significant_digits(answer.value, answer.error or 0.0, answer.is_probability)
+    return amount(Text("{only}", only=figure(answer.value, digits)), answer.unit)
+
+
+def error_in_words(answer: Answer) -> str:
+    return "" if answer.error is None else figure(answer.error, 2)
+
+
+def point_in_words(point: Point, context: Context) -> Text:
+    """When, and at what level."""
+    parts: list[Text] = []
+    if point.time == math.inf:
+        length = point.steady_duration
+        parts.append(Text("{length} in the long run", length=context.amount(length)) if length else Text("long run"))
+    elif point.until == math.inf:
+        parts.append(Text("from {start} on", start=context.amount(point.time)) if point.time else Text("long run"))
+    elif point.until is not None:
+        parts.append(Text("{start} to {end}", start=point.time, end=context.amount(point.until)))
+    elif point.time is not None:
+        parts.append(context.amount(point.time))
+    if point.level is not None:
+        parts.append(Text("{number}%", number=100 * point.level))
+    return Text("{only}", only=parts)

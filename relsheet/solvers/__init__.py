@@ -1,0 +1,1 @@
+"""Solvers: laws and arrays in, values and their errors out."""

@@ -1,0 +1,105 @@
+"""Reading a workbook file, and replacing it in one step."""
+
+import errno
+import os
+import shutil
+import sys
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from relsheet.errors import BadFile
+from relsheet.text import Text, sentences
+from relsheet.workbook.package import MOST_UNPACKED
+
+_OR_A_COPY = Text("Or write the results to a copy with -o.")
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise BadFile(Text("This is a folder. Give a workbook in it."))
+        if path.stat().st_size > MOST_UNPACKED:
+            raise BadFile(
+                Text(
+                    "The file is larger than {size} MB. Copy the input sheets into a workbook of their own.",
+                    size=MOST_UNPACKED >> 20,
+                )
+            )
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise BadFile(Text("There is no such file. Check the path; put one with spaces in quotes.")) from None
+    except PermissionError:
+        raise BadFile(
+            Text("The file cannot be opened. Close the program that holds it, or check your access to it.")
+        ) from None
+    except OSError as error:
+        raise BadFile(
+            Text("The file cannot be read ({cause}). Check the path and the drive.", cause=error.strerror)
+        ) from None
+
+
+def _lock_file(path: Path) -> Path | None:
+    """Excel and LibreOffice each leave one beside an open workbook."""
+    names = [f".~lock.{path.name}#"]
+    if sys.platform != "win32":  # there Excel's own lock tells, and a lock file left by a crash does not mislead
+        names += [f"~${path.name}", f"~${path.name[1:]}", f"~${path.name[2:]}"][: 1 + 2 * (len(path.stem) > 6)]
+    return next((lock for name in names if os.path.lexists(lock := path.with_name(name))), None)
+
+
+def _check_writable(path: Path, expected: bytes | None) -> None:
+    if path.is_dir():
+        raise BadFile(Text("{path} is a folder. Give a file name.", path=path.name))
+    if not path.exists():
+        return
+    if lock := _lock_file(path):
+        cause = Text("{name} is open in Excel or LibreOffice. Close it and run again.", name=path.name)
+        raise BadFile(
+            sentences(
+                cause, _OR_A_COPY, Text("If no one has it open, delete the leftover file {lock}.", lock=lock.name)
+            )
+        )
+    if not path.stat().st_mode & 0o222 or not os.access(path, os.W_OK):
+        raise BadFile(
+            sentences(
+                Text("{name} is read-only. Clear that in its properties and run again.", name=path.name), _OR_A_COPY
+            )
+        )
+    if expected is not None and path.read_bytes() != expected:
+        raise BadFile(
+            Text("{name} was changed while relsheet was computing, so it is left as it is. Run again.", name=path.name)
+        )
+
+
+def write_file(path: Path, data: bytes, expected: bytes | None = None) -> None:
+    """Afterwards the file is the old one or the new one, whole. With `expected`, it must still hold those bytes."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".relsheet-{uuid.uuid4().hex[:12]}.tmp")
+    try:
+        _check_writable(target, None)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as out:
+            out.write(data)
+            out.flush()
+            os.fsync(out.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        _check_writable(target, expected)
+        draft.replace(target)
+    except PermissionError:
+        cause = Text("{name} is open in Excel, or its folder is read-only. Close it and run again.", name=path.name)
+        raise BadFile(sentences(cause, _OR_A_COPY)) from None
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise BadFile(
+                Text("The disk is full, so {name} is left as it was. Free some space and run again.", name=path.name)
+            ) from None
+        raise BadFile(
+            sentences(
+                Text("{name} cannot be written ({cause}). Check the path.", name=path.name, cause=error.strerror),
+                _OR_A_COPY,
+            )
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,223 @@
+"""Moving our sheets, built as a workbook of their own, into the user's package.
+
+Only the workbook part, its relationships, the styles and the content types are edited. New sheets go at the end; a
+later run puts new content behind the same entries, so sheet indexes and formulas that point at them stay right.
+"""
+
+import posixpath
+import re
+from collections.abc import Sequence
+from itertools import count
+from xml.etree.ElementTree import Element
+
+from relsheet.errors import BadFile
+from relsheet.text import Text
+from relsheet.workbook.contents import MARK, Contents, SheetEntry
+from relsheet.workbook.markup import Markup, attribute
+from relsheet.workbook.package import CONTENT_TYPES, Package, local, relationships_part
+from relsheet.workbook.styles import merge_styles
+
+_LONGEST_NAME = 31
+_RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_SHEET_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_TO_STRICT = {
+    _RELATIONSHIPS: "http://purl.oclc.org/ooxml/officeDocument/relationships",
+    _SHEET_NAMESPACE: "http://purl.oclc.org/ooxml/spreadsheetml/main",
+    "http://schemas.openxmlformats.org/drawingml/2006/": "http://purl.oclc.org/ooxml/drawingml/",
+}
+_AFTER_NAMES = (
+    "calcPr",
+    "oleSize",
+    "customWorkbookViews",
+    "pivotCaches",
+    "smartTagPr",
+    "smartTagTypes",
+    "webPublishing",
+    "fileRecoveryPr",
+    "webPublishObjects",
+    "extLst",
+)
+
+
+def sheet_reference(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'!"
+
+
+def free_name(wanted: str, taken: Sequence[str]) -> str:
+    used = {name.casefold() for name in taken}
+    suffixes = (f" ({number})" if number > 1 else "" for number in count(1))
+    return next(
+        name for suffix in suffixes if (name := wanted[: _LONGEST_NAME - len(suffix)] + suffix).casefold() not in used
+    )
+
+
+class Host:
+    """The user's workbook, about to receive sheets."""
+
+    def __init__(self, data: bytes) -> None:
+        self.package = Package(data)
+        self.contents = Contents(self.package)
+        self.outputs = self.contents.outputs()
+        self._folder = posixpath.dirname(self.contents.part)
+        self._book = Markup(self.package.text(self.contents.part))
+        self._links = Markup(self.package.text(relationships_part(self.contents.part)))
+        self._types = Markup(self.package.text(CONTENT_TYPES))
+        self._link_ids = {link.get("Id") for link in self.package.xml(relationships_part(self.contents.part))}
+        self._new_types: list[Element] = []
+
+    def names_for(self, wanted: dict[str, str]) -> dict[str, str]:
+        """The name that each role's sheet keeps or gets."""
+        names = {role: self.outputs[role].name for role in wanted if role in self.outputs}
+        if self.contents.is_locked and len(names) < len(wanted):
+            raise BadFile(
+                Text(
+                    "The workbook's structure is protected, so no sheet can be added. "
+                    "In Excel, turn off Review > Protect Workbook, save, and run again."
+                )
+            )
+        for role, name in wanted.items():
+            names.setdefault(role, free_name(name, [*(sheet.name for sheet in self.contents.sheets), *names.values()]))
+        return names
+
+    def receive(self, data: bytes, roles: Sequence[str]) -> bytes:
+        """The workbook with the guest's sheets, which have these roles and the names from `names_for`."""
+        guest = Package(data)
+        sheets = Contents(guest)
+        self._drop_parts_of([self.outputs[role] for role in roles if role in self.outputs])
+        styles = self._merge_styles(guest, sheets)
+        shared = guest.related(sheets.part, "sharedStrings")
+        strings = re.findall(r"<si>(.*?)</si>", guest.text(shared), re.DOTALL) if shared else []
+        types = {kind.get("PartName", "").lstrip("/"): kind.get("ContentType", "") for kind in guest.xml(CONTENT_TYPES)}
+        ids = count(max((int(sheet.id) for sheet in self.contents.sheets if sheet.id.isdecimal()), default=0) + 1)
+        places, indexes = count(len(self.contents.sheets)), []
+        for role, sheet in zip(roles, sheets.sheets, strict=True):
+            assert sheet.part
+            guest.write_text(sheet.part, _self_contained(guest.text(sheet.part), strings, styles))
+            old = self.outputs.get(role)
+            part = self._copy(guest, sheet.part, types, old.part if old else None)
+            indexes.append(old.index if old else next(places))
+            if old is None:
+                namespace, link = self._namespace(_RELATIONSHIPS), self._link("worksheet", part)
+                entry = f'<{{p}}sheet xmlns:r="{namespace}" name={attribute(sheet.name)} sheetId="{next(ids)}" r:id="{link}"/>'
+                self._book.append("sheets", [entry])
+        self._set_names(sheets, roles, indexes)
+        return self._save()
+
+    def _namespace(self, text: str) -> str:
+        if self.contents.is_strict:
+            for transitional, strict in _TO_STRICT.items():
+                text = (
+                    text.replace(f'="{transitional}', f'="{strict}')
+                    if "<" in text
+                    else text.replace(transitional, strict)
+                )
+        return text
+
+    def _link(self, kind: str, part: str) -> str:
+        link = next(name for number in count(1) if (name := f"rId{number}") not in self._link_ids)
+        self._link_ids.add(link)
+        target = posixpath.relpath("/" + part, "/" + self._folder)
+        self._links.append(
+            None, [Element("Relationship", Id=link, Type=self._namespace(f"{_RELATIONSHIPS}/{kind}"), Target=target)]
+        )
+        return link
+
+    def _copy(self, guest: Package, part: str, types: dict[str, str], name: str | None = None) -> str:
+        """Copies a part with all that it refers to, under free names."""
+        if name is None:
+            name = self.package.unused_name(
+                posixpath.join(self._folder, re.sub(r"\d+", "{}", part.removeprefix("xl/")))
+            )
+            self._new_types.append(Element("Override", PartName="/" + name, ContentType=types[part]))
+        self.package.write_text(name, self._namespace(guest.text(part)))
+        if links := guest.relationships(part):
+            text = guest.text(relationships_part(part))
+            copies = {link.target: self._copy(guest, link.target, types) for link in links}
+
+            def moved(found: re.Match[str]) -> str:
+                copy = copies[posixpath.normpath(posixpath.join(posixpath.dirname(part), found[1]))]
+                return f"Target={attribute(posixpath.relpath('/' + copy, '/' + posixpath.dirname(name)))}"
+
+            self.package.write_text(relationships_part(name), self._namespace(re.sub(r'Target="([^"]*)"', moved, text)))
+        return name
+
+    def _drop_parts_of(self, sheets: list[SheetEntry]) -> None:
+        """Removes the drawings, charts and other parts that only these sheets use."""
+        before = self.package.reachable("")
+        for sheet in sheets:
+            self.package.remove(relationships_part(sheet.part or ""))
+        unused = before - self.package.reachable("")
+        chain = self.package.related(self.contents.part, "calcChain")
+        if (
+            chain
+            and sheets
+            and any(cell.get("i") in {sheet.id for sheet in sheets} for cell in self.package.xml(chain))
+        ):
+            unused.add(chain)  # it lists formulas that are about to go; Excel makes it anew
+            self._links.remove(None, lambda link: link.get("Type", "").endswith("/calcChain"))
+        for part in unused:
+            self.package.remove(part)
+            self.package.remove(relationships_part(part))
+        names = {self.package.key(part) for part in unused} | {
+            self.package.key(relationships_part(part)) for part in unused
+        }
+        self._types.remove(None, lambda kind: self.package.key(kind.get("PartName", "")) in names)
+
+    def _merge_styles(self, guest: Package, sheets: Contents) -> list[str]:
+        part = self.package.related(self.contents.part, "styles")
+        if part is None:
+            part = self.package.unused_name(posixpath.join(self._folder, "styles{}.xml"))
+            part = part if (plain := posixpath.join(self._folder, "styles.xml")) in self.package else plain
+            self.package.write_text(part, self._namespace(f'<styleSheet xmlns="{_SHEET_NAMESPACE}"/>'))
+            self._links.remove(None, lambda link: link.get("Type", "").endswith("/styles"))
+            self._link("styles", part)
+            kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xml"
+            self._new_types.append(Element("Override", PartName="/" + part, ContentType=kind))
+        self.package.xml(part)  # refuses a damaged one
+        styles = Markup(self.package.text(part))
+        indexes = merge_styles(styles, guest.xml(guest.related(sheets.part, "styles") or ""), self.contents.is_strict)
+        self.package.write_text(part, str(styles))
+        return indexes
+
+    def _set_names(self, guest: Contents, roles: Sequence[str], indexes: list[int]) -> None:
+        """The marks of our sheets, and their print titles and filters."""
+        names = []
+        for role, sheet in zip(roles, guest.sheets, strict=True):
+            names.append(Element("definedName", name=MARK + role, hidden="1"))
+            names[-1].text = sheet_reference(sheet.name) + "$A$1"
+        for name in guest.names:
+            name.set("localSheetId", str(indexes[int(name.get("localSheetId", ""))]))
+            names.append(name)
+        marks, own = {MARK + role for role in roles}, set(map(str, indexes))
+        self._book.ensure("definedNames", _AFTER_NAMES)
+        self._book.remove(
+            "definedNames",
+            lambda name: (
+                name.get("name", "").startswith(("_xlnm.", MARK)) and name["localSheetId"] in own
+                if "localSheetId" in name
+                else name.get("name") in marks
+            ),
+        )
+        self._book.append("definedNames", names)
+
+    def _save(self) -> bytes:
+        declared = self.package.xml(CONTENT_TYPES)
+        if not any(local(kind.tag) == "Default" and kind.get("Extension", "").lower() == "rels" for kind in declared):
+            kind = "application/vnd.openxmlformats-package.relationships+xml"
+            self._new_types.append(Element("Default", Extension="rels", ContentType=kind))
+        added = {self.package.key(kind.get("PartName", "?")) for kind in self._new_types}
+        self._types.remove(None, lambda kind: self.package.key(kind.get("PartName", "")) in added)
+        self._types.append(None, self._new_types)
+        self.package.write_text(CONTENT_TYPES, str(self._types))
+        self.package.write_text(relationships_part(self.contents.part), str(self._links))
+        self.package.write_text(self.contents.part, str(self._book))
+        return self.package.to_bytes()
+
+
+def _self_contained(sheet: str, strings: list[str], styles: list[str]) -> str:
+    """A sheet as XlsxWriter writes it, with inline strings, the host's style indexes, and not selected."""
+    sheet = re.sub(
+        r'(<(?:c|row|col) [^>]*?\b(?:s|style)=")(\d+)', lambda found: found[1] + styles[int(found[2])], sheet
+    )
+    sheet = re.sub(r' t="s"><v>(\d+)</v>', lambda found: f' t="inlineStr"><is>{strings[int(found[1])]}</is>', sheet)
+    return re.sub(r'(<sheetView[^>]*?) tabSelected="1"', r"\1", sheet, count=1)

@@ -1,0 +1,236 @@
+"""Reading the cells of a sheet.
+
+The sheet's XML is read directly. That tells a blank from an error cell and from a formula without a value, works
+for Strict files, and does not depend on the charts, pivots and styles elsewhere in the file being readable.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from enum import Enum, auto
+from functools import cache, cached_property
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+
+from relsheet.errors import BadFile
+from relsheet.model.cells import Elapsed, Percentage, Unreadable, Value
+from relsheet.text import Text
+from relsheet.workbook.contents import Contents, SheetEntry, is_true, unescape
+from relsheet.workbook.package import Package, damaged, local
+
+MOST_CELLS = 8_000_000
+_CHUNK = 1 << 18
+_DIGITS = "0123456789"
+_EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
+_NO_VALUE = Unreadable(Text("This formula has no stored value. Open the workbook in Excel, save it, and run again."))
+
+Span = tuple[int, int, int, int]
+"""First row, first column, last row, last column."""
+
+
+@cache
+def column_index(letters: str) -> int:
+    """A is 1."""
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+def span_of(reference: str) -> Span:
+    corners = [corner.replace("$", "") for corner in reference.split(":")]
+    (top, left), (bottom, right) = (
+        (int(corner[len(corner.rstrip(_DIGITS)) :]), column_index(corner.rstrip(_DIGITS)))
+        for corner in (corners[0], corners[-1])
+    )
+    return top, left, bottom, right
+
+
+@dataclass
+class Grid:
+    """The filled cells of a sheet, by row and column, both from 1."""
+
+    name: str
+    rows: dict[int, dict[int, Value]] = field(default_factory=dict)
+    formulas: dict[tuple[int, int], Element] = field(default_factory=dict)
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    totals_rows: set[int] = field(default_factory=set)
+    """Of Excel tables."""
+
+
+class Look(Enum):
+    """What a number format makes of a number."""
+
+    PLAIN = auto()
+    PERCENTAGE = auto()
+    ELAPSED = auto()
+    DATE = auto()
+
+
+_BUILT_IN = {
+    **dict.fromkeys([9, 10], Look.PERCENTAGE),
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], Look.DATE),
+    **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], Look.ELAPSED),
+}
+
+
+def look_of(code: str) -> Look:
+    from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+
+    bare = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', "", code, flags=re.IGNORECASE).split(";")[0].lower()
+    if is_timedelta_format(bare):
+        return Look.ELAPSED
+    if is_date_format(bare) and not re.search("[0#?]", re.sub(r"s\.0+", "s", bare)):  # `0.0 h` is a number
+        return Look.ELAPSED if re.search("[hs]", bare) and not re.search("[dy]", bare) else Look.DATE
+    return Look.PERCENTAGE if "%" in bare else Look.PLAIN
+
+
+def _string(item: Element) -> str:
+    """Of a shared or inline string, without its phonetic runs. Raised text is written after ^."""
+    pieces = []
+    for child in item:
+        if (tag := local(child.tag)) == "t":
+            pieces.append(child.text or "")
+        elif tag == "r":
+            text = "".join(part.text or "" for part in child if local(part.tag) == "t")
+            raised = any(part.get("val") == "superscript" for part in child.iter())
+            pieces.append("^" + text if raised and re.fullmatch(r"[-−–+]?\d+", text.strip()) else text)
+    return unescape("".join(pieces))
+
+
+class GridReader:
+    def __init__(self, package: Package, contents: Contents) -> None:
+        self._package, self._contents = package, contents
+        self._cells_left = MOST_CELLS
+        self._looks: dict[str, Look] = {}
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        part = self._package.related(self._contents.part, "sharedStrings")
+        return [_string(item) for item in self._elements(part, ("si",))] if part else []
+
+    @cached_property
+    def _formats(self) -> list[str | int]:
+        """Each cell style's format code, or the number of a built-in one."""
+        part = self._package.related(self._contents.part, "styles")
+        groups = {local(group.tag): group for group in self._package.xml(part)} if part else {}
+        codes = {code.get("numFmtId"): code.get("formatCode", "") for code in groups.get("numFmts", ())}
+        numbers = [style.get("numFmtId", "0") for style in groups.get("cellXfs", ())]
+        return [codes.get(number, int(number) if number.isdecimal() else 0) for number in numbers]
+
+    def _look(self, style: str) -> Look:
+        if style not in self._looks:
+            code = self._formats[int(style)] if int(style) < len(self._formats) else 0
+            is_plain = isinstance(code, str) and re.fullmatch(r"General|[0#,.E+ ]*", code)
+            self._looks[style] = (
+                _BUILT_IN.get(code, Look.PLAIN) if isinstance(code, int) else Look.PLAIN if is_plain else look_of(code)
+            )
+        return self._looks[style]
+
+    def _elements(self, part: str, names: tuple[str, ...]) -> Iterator[Element]:
+        """The part's elements with these names, each emptied after use."""
+        text, parser = self._package.text(part), XMLPullParser(("end",))
+        wanted: dict[str, bool] = {}
+        try:
+            for start in range(0, len(text), _CHUNK):
+                parser.feed(text[start : start + _CHUNK])
+                for _, element in parser.read_events():  # type: ignore[misc]
+                    assert isinstance(element, Element)
+                    if wanted.get(element.tag) or (
+                        element.tag not in wanted and wanted.setdefault(element.tag, local(element.tag) in names)
+                    ):
+                        yield element
+                        element.clear()
+            parser.close()
+        except ParseError:
+            raise damaged(part) from None
+
+    def read(self, sheet: SheetEntry) -> Grid:
+        grid, number = Grid(sheet.name), 0
+        if sheet.part is None:
+            return grid
+        try:
+            for element in self._elements(sheet.part, ("row", "mergeCell")):
+                if local(element.tag) == "mergeCell":
+                    grid.merged.append(span_of(element.get("ref", "")))
+                    continue
+                number = int(element.get("r", number + 1))
+                if len(element) and (cells := self._row(element, number, grid)):
+                    grid.rows.setdefault(number, {}).update(cells)
+                    if is_true(element.get("hidden")):
+                        grid.hidden_rows.add(number)
+            for link in self._package.relationships(sheet.part):
+                if link.kind == "table" and (table := self._package.xml(link.target)).get("totalsRowCount", "0") != "0":
+                    grid.totals_rows.add(span_of(table.get("ref", ""))[2])
+        except (ValueError, IndexError):
+            raise damaged(sheet.part) from None
+        return grid
+
+    def _row(self, row: Element, number: int, grid: Grid) -> dict[int, Value]:
+        cells: dict[int, Value] = {}
+        namespace = row.tag.removesuffix("row")
+        value_tag, formula_tag, column = namespace + "v", namespace + "f", 0
+        for cell in row:
+            reference = cell.get("r")
+            column = column_index(reference.rstrip(_DIGITS)) if reference else column + 1
+            if not len(cell):
+                continue
+            kind, stored = cell.get("t"), cell.findtext(value_tag)
+            value: Value | None
+            if kind == "inlineStr" and (inline := cell.find(namespace + "is")) is not None:
+                value = _string(inline)
+            else:
+                value = self._value(kind, stored, cell.get("s")) if stored else None
+            if (formula := cell.find(formula_tag)) is not None:
+                grid.formulas[number, column] = formula
+                if (value is None and kind != "str") or (self._contents.is_stale and stored == "0"):
+                    value = _NO_VALUE
+            if value is not None:
+                cells[column] = value
+        self._cells_left -= len(row)
+        if self._cells_left < 0:
+            raise BadFile(Text("The input sheets have more than {most} cells. Split the workbook.", most=MOST_CELLS))
+        return cells
+
+    def _value(self, kind: str | None, stored: str, style: str | None) -> Value:
+        match kind:
+            case None | "n":
+                return self.number(float(stored), style)
+            case "s":
+                return self._strings[int(stored)]
+            case "b":
+                return is_true(stored)
+            case "e":
+                return error_cell(stored)
+            case "d":
+                return self._iso_moment(stored, style)
+        return unescape(stored)
+
+    def _iso_moment(self, stored: str, style: str | None) -> Value:
+        """Strict files write dates and times as text."""
+        if span := re.fullmatch(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?|T?(\d+):(\d+):([\d.]+)Z?", stored):
+            sizes = (86400, 3600, 60, 1, 3600, 60, 1)
+            return Elapsed(
+                sum(float(part or 0) * size for part, size in zip(span.groups(), sizes, strict=True)) / 86400
+            )
+        moment = datetime.fromisoformat(stored).replace(tzinfo=None)
+        if style and self._look(style) is Look.ELAPSED:
+            return Elapsed((moment - _EPOCHS[self._contents.is_1904]) / timedelta(days=1))
+        return moment
+
+    def number(self, number: float, style: str | None) -> Value:
+        """A number as its cell's format shows it."""
+        look = Look.PLAIN if style is None else self._look(style)
+        if not math.isfinite(number):
+            return error_cell("#NUM!")
+        if look is Look.PLAIN:
+            return number
+        if look is Look.DATE and 0 <= number < 2_900_000:
+            leap = not self._contents.is_1904 and number < 60  # Excel's 1900 has a 29 February
+            return _EPOCHS[self._contents.is_1904] + timedelta(milliseconds=round((number + leap) * 86_400_000))
+        return Percentage(number) if look is Look.PERCENTAGE else Elapsed(number) if look is Look.ELAPSED else number
+
+
+def error_cell(code: str) -> Unreadable:
+    return Unreadable(Text("This cell shows the error {code}. Correct its formula, or type the value.", code=code))
