@@ -1,6 +1,6 @@
 """Convolving a law with a function of another law, at given times, by quadrature."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -33,7 +33,7 @@ class Kernel:
         """The functions' logarithms, [form, ...]."""
         v = v + self.lead
         spent = self.law.cumulative_hazard(v) if {Form.CDF, Form.SURVIVAL} & set(self.forms) else v
-        makers = {
+        makers: dict[Form, Callable[[], Array]] = {
             Form.DENSITY: lambda: self.law.log_density(v),
             Form.CDF: lambda: np.log(-np.expm1(-spent)),
             Form.SURVIVAL: lambda: -spent,

@@ -142,7 +142,7 @@ def inherited_error(law: Law) -> float:
 
 def add(laws: Sequence[Law]) -> Law:
     """The sum of independent durations, in closed form where there is one."""
-    return reduce(_add, laws, Fixed(0.0))
+    return reduce(_add, laws) if laws else Fixed(0.0)
 
 
 def _add(first: Law, second: Law) -> Law:

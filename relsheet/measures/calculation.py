@@ -39,7 +39,8 @@ def validate(tables: Sequence[Table], problems: Problems) -> Inputs:
         problems.error(
             Place(),
             Text(
-                "The workbook defines nothing to compute. Add a sheet named {sheet} with the headers Name, MTBF and MTTR, "
+                "The workbook defines nothing to compute. Add a sheet named {sheet} with the headers Name, MTBF and "
+                "MTTR, "
                 "and an item in each row below them.",
                 sheet=SHEET_NAMES.term("Items"),
             ),

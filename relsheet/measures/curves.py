@@ -65,9 +65,10 @@ def _curves(answers: list[Answer], time_unit: str) -> Iterator[Curve]:
     }
     along = max(axes, key=lambda name: len({getattr(point, name) for point in query.points}))
     same_length = len({point.duration for point in query.points}) <= len({point.until for point in query.points})
-    others = {"time": ("duration" if same_length else "until", "level"), "until": ("time", "level")}.get(
-        along, ("time", "until")
-    )
+    others: tuple[str, ...] = {
+        "time": ("duration" if same_length else "until", "level"),
+        "until": ("time", "level"),
+    }.get(along, ("time", "until"))
     if along == "until" and len({point.time for point in query.points}) > len(
         {point.duration for point in query.points}
     ):
@@ -106,7 +107,7 @@ def overview_curves(queries: list[Query], subjects: Subjects) -> list[Curve]:
     asked = {query.subject for query in queries}
     parts = {part for name in asked for _, part in subjects.built[name].row.references()}
     names = sorted(dict.fromkeys(query.subject for query in queries), key=lambda name: name in parts)
-    curves = []
+    curves: list[Curve] = []
     for name in names[:_OVERVIEW_SUBJECTS]:
         subject = subjects.built[name]
         with np.errstate(all="ignore"):

@@ -178,7 +178,8 @@ class _Planner:
                 problems.warn(request.place(name), cause)
         if Needs.LEVEL in measure.needs and not levels and not request.may_have("level"):
             problems.error(request.place("level"), Text("{measure} needs a Level, such as 90%.", measure=measure.term))
-        for name, unit in (("unit", request.unit), ("requirement", request.requirement and request.requirement.unit)):
+        limit_unit = request.requirement.unit if request.requirement else None
+        for name, unit in (("unit", request.unit), ("requirement", limit_unit)):
             try:
                 self._check_unit(name, unit, measure)
             except BadValue as refusal:

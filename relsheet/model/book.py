@@ -70,7 +70,8 @@ def _define(kind: type[Row], record: Record, context: Context) -> None:
         context.problems.error(
             entry.place,
             Text(
-                "The name {name} is already used at {place}; letter case and spaces do not tell names apart. Rename one.",
+                "The name {name} is already used at {place}; letter case and spaces do not tell names apart. "
+                "Rename one.",
                 name=quoted(name),
                 place=str(first.place),
             ),

@@ -146,7 +146,8 @@ class Distribution(Row):
             context.problems.error(
                 place,
                 Text(
-                    "There are {laws} laws but {weights} weights. Give one weight for each law, separated by semicolons.",
+                    "There are {laws} laws but {weights} weights. Give one weight for each law, separated by "
+                    "semicolons.",
                     laws=len(self.of),
                     weights=len(self.weights),
                 ),

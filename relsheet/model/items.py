@@ -115,13 +115,15 @@ class Item(Row):
         for delay in self.filled(*DELAYS):
             if self.has("mttr"):
                 cause = Text(
-                    "MTTR already includes every delay. Clear {column}, or give the repair itself under Repair instead of MTTR.",
+                    "MTTR already includes every delay. Clear {column}, or give the repair itself under Repair "
+                    "instead of MTTR.",
                     column=self.term(delay),
                 )
                 context.problems.error(self.place(delay), cause)
             elif not self.may_have(*REPAIRS):
                 cause = Text(
-                    "{column} delays a repair, but the item has none. Fill in Repair (0 if it takes no time), or clear this cell.",
+                    "{column} delays a repair, but the item has none. Fill in Repair (0 if it takes no time), or "
+                    "clear this cell.",
                     column=self.term(delay),
                 )
                 context.problems.error(self.place(delay), cause)

@@ -90,7 +90,8 @@ class Settings(Row):
             context.problems.error(
                 self.place("format"),
                 Text(
-                    "This workbook is in format {format}, and this relsheet knows formats up to {known}. Upgrade relsheet.",
+                    "This workbook is in format {format}, and this relsheet knows formats up to {known}. "
+                    "Upgrade relsheet.",
                     format=self.format,
                     known=FORMAT,
                 ),

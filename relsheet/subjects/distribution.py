@@ -58,7 +58,9 @@ class DistributionSubject(Subject[Distribution]):
             raise BadValue(
                 Text("This law is made of more than {most} others. Simplify it.", most=MOST_PARTS), row.place("of")
             )
-        given = row.given() | ({"of": [law_of(cell, subjects) for cell in row.of]} if row.of else {})
+        given = row.given()
+        if row.of:
+            given["of"] = [law_of(cell, subjects) for cell in row.of]
         self._own = self.family.own_parameters(given)
         self._check_range()
         law = self.family.make(**self._own)
@@ -79,7 +81,8 @@ class DistributionSubject(Subject[Distribution]):
             least = 1e-3 if name == "shape" and self.family.name != "weibull" else least
             if not least <= self._own.get(name, 1.0) <= most:
                 cause = Text(
-                    "This law has {column} = {value}, and only {least} to {most} can be computed. Check its parameters.",
+                    "This law has {column} = {value}, and only {least} to {most} can be computed. "
+                    "Check its parameters.",
                     column=self.row.term(name),
                     value=self._own[name],
                     least=least,

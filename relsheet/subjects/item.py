@@ -81,7 +81,8 @@ class ItemSubject(Subject[Item]):
             warn(
                 self.row.place(self.row.filled(*REPAIRS)[0]),
                 Text(
-                    "Restoration takes {down} on average, longer than the mean life of {life}. Check the units of both.",
+                    "Restoration takes {down} on average, longer than the mean life of {life}. "
+                    "Check the units of both.",
                     down=self.context.amount(float(f"{float(self.down_time.mean):.4g}")),
                     life=shown,
                 ),

@@ -70,7 +70,7 @@ class Contents:
     def outputs(self) -> dict[str, SheetEntry]:
         """Our sheets from an earlier run, by their role."""
         by_name = {sheet.name.casefold(): sheet for sheet in self.sheets if sheet.part}
-        found = {}
+        found: dict[str, SheetEntry] = {}
         for name in self.names:
             reference = _SHEET_OF_REFERENCE.match(name.text or "")
             if name.get("name", "").startswith(MARK) and name.get("localSheetId") is None and reference:

@@ -98,8 +98,8 @@ class Host:
             indexes.append(old.index if old else next(places))
             if old is None:
                 namespace, link = self._namespace(_RELATIONSHIPS), self._link("worksheet", part)
-                entry = f'<{{p}}sheet xmlns:r="{namespace}" name={attribute(sheet.name)} sheetId="{next(ids)}" r:id="{link}"/>'
-                self._book.append("sheets", [entry])
+                entry = f'name={attribute(sheet.name)} sheetId="{next(ids)}" r:id="{link}"'
+                self._book.append("sheets", [f'<{{p}}sheet xmlns:r="{namespace}" {entry}/>'])
         self._set_names(sheets, roles, indexes)
         return self._save()
 

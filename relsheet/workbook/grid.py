@@ -130,7 +130,8 @@ class GridReader:
 
     def _elements(self, part: str, names: tuple[str, ...]) -> Iterator[Element]:
         """The part's elements with these names, each emptied after use."""
-        text, parser = self._package.text(part), XMLPullParser(("end",))
+        text = self._package.text(part)
+        parser: XMLPullParser[Element] = XMLPullParser(("end",))
         wanted: dict[str, bool] = {}
         try:
             for start in range(0, len(text), _CHUNK):

@@ -22,7 +22,8 @@ MOST_PARTS = 50_000
 def damaged(part: str) -> BadFile:
     return BadFile(
         Text(
-            "The file is damaged: its part {part} cannot be read. Open it in Excel, let it repair the file, and save it.",
+            "The file is damaged: its part {part} cannot be read. Open it in Excel, let it repair the file, and save "
+            "it.",
             part=part,
         )
     )
@@ -58,7 +59,8 @@ class Package:
         if len(entries) > MOST_PARTS or sum(entry.file_size for entry in entries) > MOST_UNPACKED:
             raise BadFile(
                 Text(
-                    "The file unpacks to more than {size} MB or {parts} parts. Copy the input sheets into a workbook of their own.",
+                    "The file unpacks to more than {size} MB or {parts} parts. "
+                    "Copy the input sheets into a workbook of their own.",
                     size=MOST_UNPACKED >> 20,
                     parts=MOST_PARTS,
                 )
@@ -112,7 +114,8 @@ class Package:
         if "<!DOCTYPE" in text or "<!ENTITY" in text:
             raise BadFile(
                 Text(
-                    "The part {part} defines XML entities, which no spreadsheet program writes. Save the file again from Excel.",
+                    "The part {part} defines XML entities, which no spreadsheet program writes. "
+                    "Save the file again from Excel.",
                     part=part,
                 )
             )

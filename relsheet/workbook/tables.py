@@ -48,7 +48,8 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
             problems.error(
                 Place(grid.name, f"A{min(grid.rows)}"),
                 Text(
-                    "No header row was found. Start the table with headers such as {headers}; or, if the sheet is your own, rename it.",
+                    "No header row was found. Start the table with headers such as {headers}; or, if the sheet is "
+                    "your own, rename it.",
                     headers=both(map(kind.term, list(kind.columns())[:2])),
                 ),
             )

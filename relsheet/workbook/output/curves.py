@@ -95,7 +95,7 @@ def _chart(page: Page, curve: Curve) -> Any:
 
 
 def _literal(title: Text) -> str:
-    """XlsxWriter takes a title that looks like `Sheet!A1` for a reference, and writes control characters as they are."""
+    """XlsxWriter takes a title like `Sheet!A1` for a reference, and writes control characters as they are."""
     text = "".join(letter if letter.isprintable() else " " for letter in show(title))
     return (text if len(text) <= 90 else text[:89] + "…").replace("!", "\uff01")
 
