@@ -44,6 +44,9 @@ class Problem:
 class Problems(list[Problem]):
     """Collects problems, so that all are reported at once."""
 
+    language = "en"
+    """Of the workbook that they are about."""
+
     def error(self, place: Place, text: Text) -> None:
         self.append(Problem("error", place, text))
 
@@ -62,7 +65,10 @@ class Problems(list[Problem]):
 
     @property
     def has_errors(self) -> bool:
-        return any(problem.severity == "error" for problem in self)
+        return self.has_errors_since(0)
+
+    def has_errors_since(self, count: int) -> bool:
+        return any(problem.severity == "error" for problem in self[count:])
 
 
 class RelsheetError(Exception):
@@ -70,6 +76,7 @@ class RelsheetError(Exception):
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
+        self._language = problems.language if isinstance(problems, Problems) else "en"
         super().__init__(self.problems)
 
     def __str__(self) -> str:

@@ -1,11 +1,27 @@
-"""Sentences for the user, kept apart from their arguments until they are shown."""
+"""Sentences for the user, kept apart from their arguments and their language until they are shown."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from relsheet import languages
+
+_LANGUAGE = ContextVar("language", default=languages.ENGLISH)
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    """Makes `show` use this language."""
+    token = _LANGUAGE.set(language)
+    try:
+        yield
+    finally:
+        _LANGUAGE.reset(token)
 
 
 class Text:
-    """A sentence with `{named}` gaps. What fills a gap is never read as a template."""
+    """A sentence with `{named}` gaps. What fills a gap is never read as a template. `str` gives it in English."""
 
     __slots__ = ("arguments", "template")
 
@@ -13,11 +29,40 @@ class Text:
         self.template = template
         self.arguments = arguments
 
+    def render(self, language: str) -> str:
+        template = languages.sentence(self.template, language)
+        return template.format_map({name: show(value, language) for name, value in self.arguments.items()})
+
     def __str__(self) -> str:
-        return self.template.format_map({name: show(value) for name, value in self.arguments.items()})
+        return self.render(languages.ENGLISH)
 
     def __repr__(self) -> str:
         return f"Text({str(self)!r})"
+
+
+class Term(Text):
+    """A name from the workbook format: a sheet, a column, a keyword, a unit, a measure or a part of one."""
+
+    __slots__ = ("group", "name")
+
+    def __init__(self, group: str, name: str, english: str | None = None) -> None:
+        super().__init__(english or name)
+        self.group, self.name = group, name
+
+    def render(self, language: str) -> str:
+        return next(iter(languages.names(self.group, self.name, language)), self.template)
+
+
+class Figure(Text):
+    """A number to so many significant digits, with the language's decimal sign."""
+
+    __slots__ = ()
+
+    def __init__(self, value: float, digits: int = 6) -> None:
+        super().__init__(figure(value, digits))
+
+    def render(self, language: str) -> str:
+        return self.template.replace(".", languages.DECIMAL_SIGNS[language])
 
 
 def figure(value: float, digits: int = 6) -> str:
@@ -31,14 +76,19 @@ def figure(value: float, digits: int = 6) -> str:
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
-def show(value: object) -> str:
+def show(value: object, language: str | None = None) -> str:
     """What fills a gap, as text. A list is joined by commas."""
+    if type(value) is str:
+        return value
+    language = language or _LANGUAGE.get()
+    if isinstance(value, Text):
+        return value.render(language)
     if isinstance(value, list | tuple):
-        return ", ".join(show(part) for part in value)
+        return ", ".join(show(part, language) for part in value)
     if isinstance(value, float):
-        return figure(value, 8)
+        return Figure(value, 8).render(language)
     if isinstance(value, int) and abs(value) > 9999:
-        return f"{value:,}"
+        return f"{value:,}".replace(",", languages.THOUSANDS_SIGNS[language])
     return str(value)
 
 
@@ -66,14 +116,7 @@ def both(options: Iterable[object]) -> Text:
     return Text("{most} and {last}", most=most, last=last) if most else Text("{only}", only=last)
 
 
-class Term(Text):
-    """A name from the workbook format: a sheet, a column, a keyword, a unit or a measure."""
-
-    __slots__ = ("group", "name")
-
-    def __init__(self, group: str, name: str, english: str | None = None) -> None:
-        super().__init__(english or name)
-        self.group, self.name = group, name
-
-    def __str__(self) -> str:
-        return self.template
+def some(options: Iterable[object], most: int = 8) -> list[object]:
+    """The first few, and a sign that there are more."""
+    listed = list(options)
+    return listed if len(listed) <= most else [*listed[:most], "…"]

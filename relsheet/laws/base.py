@@ -8,11 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relsheet.errors import NoAnswer
+from relsheet.numerics.beats import Beat, common_period, marks_of, smooth_sum
+from relsheet.text import Text
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, TINY, Array, distinct
 from relsheet.numerics.quadrature import gauss, integrate, panel_nodes, panels_between
 from relsheet.numerics.roots import last_at_most
 
+_FOLLOWED_PERIODS = 128
 LANDMARK_LEVELS = np.array([1e-16, 1e-11, 1e-7, 1e-4, 3e-3, 0.05, 0.25, 0.7, 1.5, 3, 6, 12, 22, 38, 80, 250, 745])
 """The cumulative hazards at which a law's landmarks stand."""
 
@@ -63,6 +67,14 @@ class Law(ABC):
     tail_power = math.inf
     """The α of a tail that falls as t^-α. Moments of that order and above are infinite."""
     atoms = NO_ATOMS
+    final_hazard = math.inf
+    """The limit of H: finite if the duration may never end."""
+    stages: tuple[float, ...] = ()
+    """The rates of its stages, if it is an exponential or an Erlang law."""
+    beats: tuple[Beat, ...] = ()
+    """Breaks that repeat for ever."""
+    domain = (0.0, math.inf)
+    """Where the law is defined. Asking for a time outside raises NoAnswer."""
 
     @abstractmethod
     def cumulative_hazard(self, t: Array) -> Array: ...
@@ -89,6 +101,9 @@ class Law(ABC):
     def time_at(self, levels: Array) -> Array:
         """sup{t: H(t) ≤ level} for a list of levels."""
         return last_at_most(self.cumulative_hazard, levels, self.landmarks)
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return self.time_at(random.standard_exponential(count))
 
     @property
     def inverse_method(self) -> Method:
@@ -148,7 +163,13 @@ class Law(ABC):
 
     def integral(self, log_integrand: Callable[[Array, Array], Array], low: float, high: float) -> Approx:
         """The integral over [low, high] of exp(log_integrand(t, H(t))), a function as smooth as the law."""
-        marks = self.marks(high)
+        period = common_period(self.beats) if self.beats else None
+        if period and min(high, self.landmarks[-1]) - low > _FOLLOWED_PERIODS * period:
+            return self._integral_by_periods(log_integrand, low, high, period)
+        if self.beats:
+            high = min(high, max(self.landmarks[-1], low + _FOLLOWED_PERIODS / 2 * self.beats[0].interval))
+        marks = np.r_[self.marks(high) if not self.beats else self.landmarks, marks_of(self.beats, low, high)]
+        marks = np.sort(marks[marks < high])
         edges = np.r_[low, marks[marks > low], high]
         if high > 1e3 * edges[-2] > 0:
             edges = np.r_[edges, np.minimum(edges[-2] * np.exp(np.exp2(np.arange(-1.0, 10.0))), high)]
@@ -161,8 +182,40 @@ class Law(ABC):
         error = found.error.item() + 8 * self.accuracy * (1 + spent * (1 + math.log1p(spent)))
         return Approx.relative(np.exp(found.log.item()), error, max(self.method, Method.QUADRATURE))
 
+    def _integral_by_periods(
+        self, log_integrand: Callable[[Array, Array], Array], low: float, high: float, period: float
+    ) -> Approx:
+        """The integrals over whole periods change smoothly from one to the next, so few of them are needed."""
+        first = math.ceil(max(low, *(beat.first for beat in self.beats)) / period) + 1
+        last = float(np.floor(high / period))
+        edges = np.r_[0.0, marks_of(self.beats, first * period, (first + 1) * period) - first * period, period]
+        nodes, weights = gauss(16)
+        phases = (edges[:-1, None] + np.diff(edges)[:, None] * nodes).ravel()
+        weights = (np.diff(edges)[:, None] * weights).ravel()
+
+        def over_periods(periods: Array) -> Array:
+            t = periods[:, None] * period + phases
+            return np.exp(log_integrand(t, self.cumulative_hazard(t))) @ weights
+
+        if first >= last:
+            raise NoAnswer(Text("The first test comes too many periods after the start of this interval."))
+        whole = Approx(*smooth_sum(over_periods, first, last)) + self.integral(log_integrand, low, first * period)
+        if last * period < min(high, self.landmarks[-1]):
+            whole += self.integral(log_integrand, last * period, high)
+        return whole + Approx(0.0, 16 * self.accuracy * whole.value)
+
+    def residual_integral(self, low: float, high: float) -> Approx:
+        """The integral of R/R(low) over [low, high], also where R underflows."""
+        before = self.cumulative_hazard(np.array([low]))
+        if before[0] < 300 or (high == math.inf and self.tail_power < math.inf):
+            doubt = self.errors(np.array([low]))[0] * before + 2 * EPS
+            return self.survival_integral(low, high) / Approx.relative(np.exp(-before), doubt)[0]
+        return self.integral(lambda _, spent: before[0] - spent, low, min(high, self.end, HUGE))
+
     def survival_integral(self, low: float, high: float, order: int = 0) -> Approx:
         """The integral of (t - low)^order · R(t) over [low, high]; `high` may be infinite."""
+        if high == math.inf and self.domain[1] < math.inf:
+            self.cumulative_hazard(np.array([HUGE]))  # refused, with the reason
         if high == math.inf and self.tail_power <= order + 1:
             return Approx(math.inf)
         reach = min(high, self.end, HUGE)

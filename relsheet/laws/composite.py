@@ -40,6 +40,9 @@ class Shifted(Law):
     def time_at(self, levels: Array) -> Array:
         return self.delay + self.law.time_at(levels)
 
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return self.delay + self.law.sample(random, count)
+
     @property
     def inverse_method(self) -> Method:
         return self.law.inverse_method
@@ -127,6 +130,9 @@ class Competing(_Several):
     def hazard(self, t: Array) -> Array:
         return np.sum([part.hazard(t) for part in self.parts], axis=0)
 
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return np.min([part.sample(random, count) for part in self.parts], axis=0)
+
     @cached_property
     def peaks(self) -> tuple[Peak, ...]:
         peaks = [peak for part in self.parts for peak in part.peaks]
@@ -158,6 +164,10 @@ class Mixture(_Several):
 
     def _shares(self) -> list[tuple[float, Law]]:
         return list(zip(self.weights.tolist(), self.parts, strict=True))
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        drawn = random.choice(len(self.parts), count, p=self.weights)
+        return np.array([part.sample(random, count) for part in self.parts])[drawn, np.arange(count)]
 
     def _log_survivors(self, spent: Array) -> Array:
         return np.log(self.weights).reshape(-1, *[1] * (spent.ndim - 1)) - spent

@@ -10,6 +10,7 @@ from relsheet.errors import NoAnswer
 from relsheet.laws.base import Atoms, Law, Peak
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, SAME_TIME, Array, distinct
+from relsheet.numerics.beats import Beat
 from relsheet.numerics.quadrature import integrate, panels_between
 from relsheet.text import Text
 
@@ -26,6 +27,7 @@ class DutyCycled(Law):
         self.start, self.end = self._calendar(np.array([life.start, life.end]), first=True)
         self.tail_rate = 0.0 if life.tail_rate == 0 else None
         self.tail_power = life.tail_power
+        self.beats = Beat(on, self.period), Beat(self.period, self.period)
         self.atoms = Atoms(self._calendar(life.atoms.times, first=True), life.atoms.masses)
 
     def _operating(self, t: Array) -> tuple[Array, Array]:
@@ -56,6 +58,9 @@ class DutyCycled(Law):
         last = self._calendar(operating)
         passed_before = self.life.cumulative_hazard(np.minimum(operating, HUGE)) > levels * (1 + 1e-9)
         return np.where(passed_before, self._calendar(operating, first=True), last)
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return self._calendar(self.life.sample(random, count), first=True)
 
     def _switchings(self, low: float, high: float) -> Array:
         first, last = math.floor(low / self.period), min(high, self.landmarks[-1] + self.period) / self.period

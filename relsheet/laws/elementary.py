@@ -13,6 +13,7 @@ class Exponential(Law):
     def __init__(self, mean: float) -> None:
         self.scale = mean
         self.rate = self.tail_rate = 1 / mean
+        self.stages = (self.rate,)
         self.mean = Approx(mean)
         self.variance = Approx.relative(mean * mean, EPS)
 

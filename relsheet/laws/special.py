@@ -28,6 +28,7 @@ class Gamma(Law):
     def __init__(self, shape: float, scale: float) -> None:
         self.shape, self.scale = shape, scale
         self.tail_rate = 1 / scale
+        self.stages = (1 / scale,) * round(shape) if shape < 100 and abs(shape - round(shape)) < 1e-12 * shape else ()
         self.accuracy = 1e-13 + 8 * EPS * shape * math.log(shape + 2)
         self.mean = Approx.relative(shape * scale, 4 * EPS)
         self.variance = Approx.relative(shape * scale * scale, 8 * EPS)
@@ -41,6 +42,9 @@ class Gamma(Law):
         for k in range(30, 0, -1):
             rest = k * (k - self.shape) / (x + 2 * k + 1 - self.shape - rest)
         return 1 + (1 - self.shape - rest) / x
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return random.gamma(self.shape, self.scale, count)
 
     def _is_far(self, x: Array) -> Array:
         return x > self.shape + 30 + 10 * math.sqrt(self.shape)
@@ -119,6 +123,10 @@ class Normal(Law):
     def hazard(self, t: Array) -> Array:
         return _normal_hazard((t - self.centre) / self.spread) / self.spread
 
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        logs = math.log1p(-self.cut) - random.standard_exponential(count)
+        return np.maximum(self.centre - self.spread * _special().ndtri_exp(logs), 0.0)
+
     @cached_property
     def landmarks(self) -> Array:
         marks = self.centre + self.spread * np.array([-8.5, -6.5, -5, -3.5, -2, -1, 0, 1, 2, 3.5, 5, 6.5, 8.5, 15, 39])
@@ -134,6 +142,9 @@ class InverseGaussian(Law):
         self.tail_rate = mean / (2 * spread * spread)
         self.accuracy = 64 * EPS * (1 + self._sharpness + 1 / self._sharpness**2)
         self.mean, self.variance = Approx(mean), Approx.relative(spread * spread, EPS)
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return random.wald(self.centre, self.centre * self._sharpness**2, count)
 
     def _terms(self, t: Array) -> tuple[Array, Array]:
         """a/√2, and exp(a²/2) times F before the mean or R after it."""

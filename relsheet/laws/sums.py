@@ -11,6 +11,7 @@ from relsheet.laws.composite import Mixture, Shifted, shifted
 from relsheet.laws.convolution import Form, Kernel, convolve
 from relsheet.laws.elementary import Exponential, Fixed
 from relsheet.laws.special import Gamma
+from relsheet.laws.stages import TwoStages
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, SAME_TIME, TINY, Array, distinct
 from relsheet.numerics.table import LazyTable
@@ -39,7 +40,10 @@ class Sum(Law):
     def summands(self) -> tuple[Law, ...]:
         return self.first.summands + self.second.summands
 
-    def _sample(self, t: Array) -> tuple[Array, Array]:
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        return self.first.sample(random, count) + self.second.sample(random, count)
+
+    def _tabulate(self, t: Array) -> tuple[Array, Array]:
         kernel = Kernel(self.second, [Form.CDF, Form.SURVIVAL, Form.DENSITY])
         (failed, in_second, density), errors = convolve(self.first, kernel, t)
         surviving = np.logaddexp(-self.first.cumulative_hazard(t), in_second)
@@ -58,7 +62,7 @@ class Sum(Law):
     def _table(self) -> LazyTable:
         inner = self._breaks[self._breaks < self.end * (1 - SAME_TIME)]
         scale = max(peak.centre for peak in self.peaks)
-        return LazyTable(self._sample, 2, np.r_[0.0, inner, self.end], scale, _TABLE_TOLERANCE)
+        return LazyTable(self._tabulate, 2, np.r_[0.0, inner, self.end], scale, _TABLE_TOLERANCE)
 
     def cumulative_hazard(self, t: Array) -> Array:
         return np.where(t < self.end * (1 - SAME_TIME), self._look_up(t, 0), np.inf)
@@ -78,7 +82,7 @@ class Sum(Law):
     def _at_zero(self) -> tuple[float, float]:
         """H and λ at 0. Two poles at zero may give any density, so λ is read from its trend."""
         spent = -math.log1p(-self.atoms.masses[self.atoms.times == 0].sum())
-        nearer, near = self._sample(np.array([1e-120, 1e-100]) * self.landmarks[self.landmarks.size // 2])[0][1]
+        nearer, near = self._tabulate(np.array([1e-120, 1e-100]) * self.landmarks[self.landmarks.size // 2])[0][1]
         return spent, math.inf if nearer > near + 1e-6 else math.exp(near) if nearer > near - 1e-6 else 0.0
 
     def errors(self, t: Array) -> tuple[Array, Array]:
@@ -160,4 +164,6 @@ def _add(first: Law, second: Law) -> Law:
     stages = [law for law in (first, second) if isinstance(law, Gamma | Exponential)]
     if len(stages) == 2 and stages[0].scale == stages[1].scale:
         return Gamma(sum(law.shape if isinstance(law, Gamma) else 1.0 for law in stages), stages[0].scale)
+    if isinstance(first, Exponential) and isinstance(second, Exponential) and first.rate != second.rate:
+        return TwoStages(first, second)
     return Sum(second, first) if isinstance(second, Sum) else Sum(first, second)

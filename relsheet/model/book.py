@@ -1,21 +1,28 @@
 """A whole workbook's inputs: the sheets, and the references between their rows."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
-from relsheet.errors import Problems
-from relsheet.model.cells import Record, Table, Unreadable, as_typed
+from relsheet.errors import Place, Problems
+from relsheet.model.cells import Table, Unreadable, as_typed
 from relsheet.model.context import Context, Definition
+from relsheet.model.data import Lifetime, Outage
 from relsheet.model.distributions import Distribution
+from relsheet.model.durability import Experiment, Replacement, Resource
+from relsheet.model.groups import Group, read_groups
 from relsheet.model.items import Item
 from relsheet.model.requests import Request
 from relsheet.model.row import Row
+from relsheet.model.scenarios import Override
 from relsheet.model.settings import SettingLine, Settings
 from relsheet.model.spelling import Vocabulary, name_key, tidy
+from relsheet.model.states import State, Transition
+from relsheet.model.systems import Link, System
 from relsheet.text import Text, quoted
 
-SHEETS: dict[str, type[Row]] = {row.SHEET: row for row in (SettingLine, Distribution, Item, Request)}
+_ROWS = (SettingLine, Distribution, Item, System, Link, State, Transition, Lifetime, Outage)
+SHEETS: dict[str, type[Row]] = {row.SHEET: row for row in (*_ROWS, Resource, Replacement, Experiment, Request, Override)}
 SHEET_NAMES = Vocabulary("sheet", {name: row.SHEET_ALIASES for name, row in SHEETS.items()})
 
 R = TypeVar("R", bound=Row)
@@ -23,78 +30,108 @@ R = TypeVar("R", bound=Row)
 
 @dataclass
 class Book:
-    """`subjects` holds the defining row of each name, and lists a subject after those that it is made of."""
-
     context: Context
     settings: Settings
     tables: Sequence[Table]
-    rows: dict[str, list[Row]]
-    subjects: dict[str, Row]
-    faulty: set[str]
+    rows: dict[str, list[Row]] = field(default_factory=dict)
+    """By sheet, for sheets with one thing a row."""
+    groups: dict[str, dict[str, Group]] = field(default_factory=dict)
+    """By sheet and name, for sheets on which rows share a name."""
+    subjects: dict[str, Row] = field(default_factory=dict)
+    """The first defining row of each name. A subject comes after those that it is made of."""
+    parts: dict[str, list[tuple[Place, str]]] = field(default_factory=dict)
+    """The subjects that each is made of, and where that is said."""
+    faulty: set[str] = field(default_factory=set)
     """The subjects that have a mistake in their rows."""
 
     def all(self, kind: type[R]) -> list[R]:
         return [row for row in self.rows.get(kind.SHEET, ()) if isinstance(row, kind)]
 
+    def group(self, kind: type[Row], name: str) -> Group:
+        """Empty if the name has no rows on that sheet."""
+        found = self.groups.get(kind.SHEET, {}).get(name)
+        return found or Group(kind, Table(kind.SHEET, kind.SHEET, 1, [], []), [], {})
+
+
+def language_of(tables: Sequence[Table]) -> str:
+    """That of most of the sheets' names."""
+    found = [SHEET_NAMES.language_of(table.sheet) for table in tables]
+    return max(found, key=found.count, default="en")
+
 
 def read_book(tables: Sequence[Table], problems: Problems) -> Book:
     """Reads every row, whatever mistakes it meets; they are added to `problems`."""
-    context = Context(problems=problems)
+    context = Context(problems=problems, language=language_of(tables))
     by_kind = {table.kind: table for table in tables}
     settings = Settings.from_table(by_kind.pop("Settings", Table("Settings", "Settings", 1, [], [])), context)
-    records = {kind: list(by_kind[kind].records()) for kind in SHEETS if kind in by_kind}
-    for kind, of_sheet in records.items():
-        for record in of_sheet:
-            _define(SHEETS[kind], record, context)
-    book = Book(context, settings, tables, {kind: [] for kind in records}, {}, set())
-    for kind, of_sheet in records.items():
-        for record in of_sheet:
-            known = len(problems)
-            row = SHEETS[kind].read(record, context)
-            book.rows[kind].append(row)
-            if row.DEFINES and (name := getattr(row, row.DEFINES)):
-                book.subjects.setdefault(context.resolve(name), row)
-                if not record.table.is_sound or Problems(problems[known:]).has_errors:
-                    book.faulty.add(context.resolve(name))
-    book.subjects = {name: book.subjects[name] for name in _parts_first(book.subjects, problems)}
+    problems.language = settings.language
+    book = Book(context, settings, tables)
+    present = [(kind, by_kind[sheet]) for sheet, kind in SHEETS.items() if sheet in by_kind]
+    for kind, table in present:
+        _define(kind, table, context)
+    for kind, table in present:
+        (_add_groups if kind.GROUPED_BY else _add_rows)(book, kind, table)
+    book.subjects = {name: book.subjects[name] for name in _parts_first(book)}
     return book
 
 
-def _define(kind: type[Row], record: Record, context: Context) -> None:
-    entry = record.entries.get(kind.DEFINES or "")
-    if entry is None or isinstance(entry.value, Unreadable):
-        return
-    name = tidy(as_typed(entry.value))
-    first = context.names.setdefault(name_key(name), Definition(name, kind.SHEET, entry.place))
-    if first.place != entry.place:
-        context.problems.error(
-            entry.place,
-            Text(
-                "The name {name} is already used at {place}; letter case and spaces do not tell names apart. "
-                "Rename one.",
-                name=quoted(name),
-                place=str(first.place),
-            ),
-        )
+def _add_rows(book: Book, kind: type[Row], table: Table) -> None:
+    context, rows = book.context, book.rows.setdefault(kind.SHEET, [])
+    for record in table.records():
+        known = len(context.problems)
+        rows.append(row := kind.read(record, context))
+        if row.DEFINES and (typed := getattr(row, row.DEFINES)):
+            name = context.resolve(typed)
+            if book.subjects.setdefault(name, row) is row:
+                book.parts[name] = [(row.place(column), part) for column, part in row.references()]
+            if not table.is_sound or context.problems.has_errors_since(known):
+                book.faulty.add(name)
 
 
-def _parts_first(subjects: dict[str, Row], problems: Problems) -> Iterator[str]:
+def _add_groups(book: Book, kind: type[Row], table: Table) -> None:
+    book.groups[kind.SHEET], faulty = read_groups(kind, table, book.context)
+    book.faulty |= faulty
+    for name, group in book.groups[kind.SHEET].items():
+        if kind.DEFINES:
+            book.subjects.setdefault(name, group.first())
+        book.parts.setdefault(name, []).extend(group.references())
+
+
+def _define(kind: type[Row], table: Table, context: Context) -> None:
+    seen = set()
+    for column in (column for column in table.columns if column.field == kind.DEFINES):
+        for row, value in zip(table.rows, column.values, strict=True):
+            if value is None or isinstance(value, Unreadable) or (kind.GROUPED_BY and (type(value), value) in seen):
+                continue
+            seen.add((type(value), value))
+            name, place = tidy(as_typed(value)), table.place(kind.DEFINES, row)
+            first = context.names.setdefault(name_key(name), Definition(name, kind.SHEET, place))
+            if first.place != place and not (kind.GROUPED_BY and first.sheet == kind.SHEET):
+                cause = Text(
+                    "The name {name} is already used at {place}; letter case and spaces do not tell names apart. "
+                    "Rename one.",
+                    name=quoted(name),
+                    place=str(first.place),
+                )
+                context.problems.error(place, cause)
+
+
+def _parts_first(book: Book) -> Iterator[str]:
     """The names, each after those it refers to. A loop of references is reported with its path."""
     done: set[str] = set()
-    for root in subjects:
-        path = {} if root in done else {root: subjects[root].references()}
+    for root in book.subjects:
+        path = {} if root in done else {root: iter(book.parts[root])}
         while path:
             name = next(reversed(path))
-            field, part = next(path[name], ("", ""))
-            if not field:
+            place, part = next(path[name], (None, ""))
+            if place is None:
                 del path[name]
                 done.add(name)
                 yield name
             elif part in path:
                 loop = [*list(path)[list(path).index(part) :], part]
-                problems.error(
-                    subjects[name].place(field),
-                    Text("{name} is made of itself: {path}. Break the loop.", name=quoted(part), path=" → ".join(loop)),
-                )
-            elif part not in done and part in subjects:
-                path[part] = subjects[part].references()
+                shown = " → ".join(loop if len(loop) <= 40 else [*loop[:20], "…", *loop[-20:]])
+                cause = Text("{name} is made of itself: {path}. Break the loop.", name=quoted(part), path=shown)
+                book.context.problems.error(place, cause)
+            elif part not in done and part in book.subjects:
+                path[part] = iter(book.parts[part])

@@ -107,6 +107,10 @@ class Table:
     """The user's own columns: letters to header."""
     misspelt: set[str] = field(default_factory=set)
     """Fields whose header is misspelt or missing. That is reported once, not again in each row."""
+    overrides: dict[int, dict[str, Entry | None]] = field(default_factory=dict)
+    """What a scenario puts in place of cells, by row and field."""
+    evaluated: set[str] = field(default_factory=set)
+    """The cells whose formulas had no value that could be trusted, and were evaluated."""
 
     @property
     def is_sound(self) -> bool:
@@ -117,11 +121,19 @@ class Table:
         letters = next((column.letters for column in self.columns if column.field == name), None)
         return Place(self.sheet, f"{letters or (self.columns[0].letters if self.columns else 'A')}{row}")
 
+    def record(self, index: int) -> Record:
+        row = self.rows[index]
+        record = Record(self, row, {})
+        for column in self.columns:
+            if (value := column.values[index]) is not None:
+                entry = Entry(value, column.unit, Place(self.sheet, f"{column.letters}{row}"))
+                (record.doubles if column.field in record.entries else record.entries)[column.field] = entry
+        for name, replacement in self.overrides.get(row, {}).items():
+            record.doubles.pop(name, None)
+            record.entries.pop(name, None)
+            if replacement:
+                record.entries[name] = replacement
+        return record
+
     def records(self) -> Iterator[Record]:
-        for index, row in enumerate(self.rows):
-            record = Record(self, row, {})
-            for column in self.columns:
-                if (value := column.values[index]) is not None:
-                    entry = Entry(value, column.unit, Place(self.sheet, f"{column.letters}{row}"))
-                    (record.doubles if column.field in record.entries else record.entries)[column.field] = entry
-            yield record
+        return map(self.record, range(len(self.rows)))

@@ -22,6 +22,8 @@ class Definition(NamedTuple):
 @dataclass
 class Context:
     time_unit: str = "h"
+    language: str = "en"
+    """That of the sheets' names."""
     names: dict[str, Definition] = field(default_factory=dict)
     problems: Problems = field(default_factory=Problems)
     warnings: list[Text] = field(default_factory=list)

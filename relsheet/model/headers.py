@@ -4,77 +4,19 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from relsheet.model.amounts import own_unit
 from relsheet.model.row import Row
 from relsheet.model.spelling import Vocabulary, did_you_mean, tidy
 from relsheet.model.units import Unit, parse_unit
 from relsheet.text import Text, quoted, sentences
 
-ORDINARY = Vocabulary(
-    "own column",
-    dict.fromkeys(
-        [
-            "date",
-            "line",
-            "note",
-            "notes",
-            "site",
-            "size",
-            "case",
-            "area",
-            "team",
-            "title",
-            "type",
-            "mode",
-            "model",
-            "code",
-            "role",
-            "rule",
-            "sum",
-            "sign",
-            "file",
-            "link",
-            "like",
-            "live",
-            "team",
-            "term",
-            "item",
-            "items",
-            "user",
-            "used",
-            "status",
-            "state",
-            "stage",
-            "share",
-            "shop",
-            "scope",
-            "shaft",
-            "shirt",
-            "serial",
-            "vendor",
-            "source",
-            "comment",
-            "comments",
-            "remark",
-            "remarks",
-            "description",
-            "reference",
-            "location",
-            "weight",
-            "lock",
-            "block",
-            "position",
-            "section",
-            "direction",
-            "function",
-            "manufacturer",
-            "main",
-            "mark",
-            "route",
-            "rated",
-        ],
-        (),
-    ),
-)
+_ORDINARY_WORDS = """
+    date line note notes site size case area team title type mode model code role rule sum sign file link like live
+    term item items user used status state stage share shop scope shaft shirt serial vendor source comment comments
+    remark remarks description reference location weight lock block position section direction function manufacturer
+    main mark route rated
+"""
+ORDINARY = Vocabulary("own column", {"own": _ORDINARY_WORDS.split()})
 """Words that users head their own columns with. They are never taken for a misspelling of ours."""
 
 _BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]]*)[\])]")
@@ -103,6 +45,8 @@ class HeaderMatch:
 
     def complaint(self, row: type[Row], present: Collection[str | None]) -> Text | None:
         """Why the header cannot just be left as the user's own."""
+        if row.MISLEADING and row.MISLEADING.find(self.stem) and "status" not in present:
+            return row.WHY_MISLEADING
         field = self.suspect(row, present)
         if field is None:
             return None
@@ -151,6 +95,8 @@ def match_header(typed: str, row: type[Row], depth: int = 0) -> HeaderMatch:
             if rest.startswith("/") and getattr(row.columns()[field].kind, "power", 1) == 1:  # `MTTF / h` is in hours
                 unit = unit.raised(1)
             return HeaderMatch(typed, field, unit)
+        if field and marked and row.columns()[field].kind.takes_own_unit and (own := own_unit(rest)):
+            return HeaderMatch(typed, field, own)
         if (marked or unit) and remark is None:
             stem, remark = name, rest
     return HeaderMatch(typed, stem=stem, remark=remark)

@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from typing import Annotated
 
+from relsheet.model.amounts import Amount
+from relsheet.model.cells import as_typed
 from relsheet.model.context import Context
-from relsheet.model.kinds import LawCell, Quantity, Words
+from relsheet.model.kinds import Keyword, LawCell, Quantity, Share, Words
 from relsheet.model.row import Column, Row
+from relsheet.model.spelling import Vocabulary
 from relsheet.text import Text, either
 
-LIVES = ("life", "mttf", "failure_rate")
+CLOCKS = Vocabulary("clock", {"renewal": ("as new",), "calendar": ("calendar time",)})
+LIVES = ("life", "mttf", "failure_rate", "probability")
 REPAIRS = ("repair", "mttr", "repair_rate")
 DELAYS = ("detection", "administrative_delay", "logistic_delay", "technical_delay")
 
@@ -50,6 +54,15 @@ class Item(Row):
         Number,
         Column(
             "Failure rate", Quantity(-1), Text("A constant failure rate, such as 2 /yr or 150 FIT."), ("λ", "lambda")
+        ),
+    ] = None
+    probability: Annotated[
+        Number,
+        Column(
+            "Probability",
+            Share(),
+            Text("A constant chance of being failed, as in a fault tree."),
+            ("Failure probability", "Probability of failure"),
         ),
     ] = None
     repair: Annotated[
@@ -98,6 +111,34 @@ class Item(Row):
         ),
     ] = None
 
+    clock: Annotated[
+        str,
+        Column(
+            "Clock",
+            Keyword(CLOCKS),
+            Text("renewal (the default): as new after repair. calendar: both rates follow the time since 0."),
+        ),
+    ] = "renewal"
+    test_interval: Annotated[
+        Number,
+        Column(
+            "Test interval",
+            Quantity(1),
+            Text("Failures stay hidden until the next periodic test, where restoration starts."),
+            ("Proof test interval", "τ"),
+        ),
+    ] = None
+    first_test: Annotated[
+        Number, Column("First test", Quantity(1, zero=True), Text("When the first test is; by default after one interval."))
+    ] = None
+    capacity: Annotated[float, Column("Capacity", Share(), Text("Its share of the rated output; 100% by default."))] = 1.0
+    planned_cost: Annotated[
+        Number, Column("Planned cost", Amount(), Text("The cost of one planned replacement."), ("Preventive cost",))
+    ] = None
+    failure_cost: Annotated[
+        Number, Column("Failure cost", Amount(), Text("The cost of one replacement after a failure."), ("Corrective cost",))
+    ] = None
+
     def references(self) -> Iterator[tuple[str, str]]:
         laws = ((name, getattr(self, name)) for name in ("life", "repair", *DELAYS))
         return ((name, law) for name, law in laws if isinstance(law, str))
@@ -112,6 +153,29 @@ class Item(Row):
                 self.place(column),
                 Text("Nothing says how this item fails. Fill in {columns}.", columns=either(map(self.term, LIVES))),
             )
+        self.in_one_unit(context, "planned_cost", "failure_cost")
+        if self.has("first_test") and not self.may_have("test_interval"):
+            cause = Text("A first test needs a Test interval. Fill that in, or clear this cell.")
+            context.problems.error(self.place("first_test"), cause)
+        if self.has("probability"):
+            self._excludes(context, "probability", *REPAIRS, *DELAYS, "on_time", "test_interval")
+            return
+        if self.clock == "calendar":
+            self._excludes(context, "clock", *DELAYS, "on_time", "test_interval")
+        else:
+            self._check_delays(context)
+
+    def _excludes(self, context: Context, name: str, *others: str) -> None:
+        for other in self.filled(*others):
+            cause = Text(
+                "{column} does not apply to an item with {other} = {value}. Clear one of the two.",
+                column=self.term(other),
+                other=self.term(name),
+                value=as_typed(self.record.entries[name].value),
+            )
+            context.problems.error(self.place(other), cause)
+
+    def _check_delays(self, context: Context) -> None:
         for delay in self.filled(*DELAYS):
             if self.has("mttr"):
                 cause = Text(

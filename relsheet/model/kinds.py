@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from relsheet.errors import BadValue
-from relsheet.model.cells import Elapsed, Percentage, Unreadable, Value, as_typed, is_blank
+from relsheet.model.cells import Elapsed, Percentage, Table, TableColumn, Unreadable, Value, as_typed, is_blank
 from relsheet.model.context import Context
 from relsheet.model.numbers import plain, split_number
 from relsheet.model.spelling import Vocabulary, tidy
@@ -29,6 +29,16 @@ _NEXT_PART = re.compile(r"(?<=[^\W\d_])\.? ?(?=\d)")
 class Kind(ABC):
     takes_unit = False
     """Whether a header may carry a unit for it."""
+    takes_own_unit = False
+    """Whether that may be any unit of the user's."""
+
+    def among(self, column: TableColumn, table: Table, context: Context) -> "Kind":
+        """The kind that reads this column, where its cells depend on one another."""
+        return self
+
+    def read_plain(self, values: list[Value | None], unit: Unit | None, context: Context) -> list[Any] | None:
+        """A whole column at once, if it is plainly free of mistakes."""
+        return None
 
     def read(self, value: Value, unit: Unit | None, context: Context) -> Any:
         """Raises BadValue with the cause and the remedy."""
@@ -74,6 +84,25 @@ class Keyword(Kind):
 
     def show(self, value: str, context: Context) -> object:
         return self.words.term(value)
+
+
+YES_OR_NO = Vocabulary("yes or no", {"yes": ("y", "true", "1", "x", "✓"), "no": ("n", "false", "0")})
+
+
+@dataclass(frozen=True)
+class YesNo(Kind):
+    """`also` has two more words: one for yes, then one for no."""
+
+    also: Vocabulary | None = None
+
+    def _read(self, value: Value, unit: Unit | None, context: Context) -> bool:
+        for words in (YES_OR_NO, self.also):
+            if words and (word := words.find(as_typed(value))):
+                return word == next(iter(words.words))
+        raise BadValue(Text("{text} is neither yes nor no. Write one of the two.", text=quoted(as_typed(value))))
+
+    def show(self, value: bool, context: Context) -> object:
+        return YES_OR_NO.term("yes" if value else "no")
 
 
 @dataclass(frozen=True)
@@ -157,6 +186,17 @@ class Quantity(Kind):
     signed: bool = False
     infinite: bool = False
     takes_unit = True
+
+    def read_plain(self, values: list[Value | None], unit: Unit | None, context: Context) -> list[Any] | None:
+        numbers = [value for value in values if type(value) is float]
+        if not numbers or len(numbers) + values.count(None) < len(values):
+            return None
+        try:
+            for extreme in (min(numbers), max(numbers), min(filter(None, map(abs, numbers)), default=0.0)):
+                self._read(extreme, unit, context)
+        except BadValue:
+            return None
+        return [unit.convert(x, context.time_unit) if type(x) is float else x for x in values] if unit else list(values)
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> float:
         if self.infinite and (value == math.inf or (isinstance(value, str) and INFINITY.find(value))):

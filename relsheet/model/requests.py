@@ -17,7 +17,7 @@ from relsheet.text import Text, quoted, sentences
 
 MOST_POINTS = 20_000
 STEP = Vocabulary("keyword", {"step": ("by", "every")})
-METHODS = Vocabulary("keyword", {"best": ("auto", "automatic", "default")})
+METHODS = Vocabulary("method", {"best": ("auto", "automatic", "default"), "simulation": ("simulate", "monte carlo")})
 
 _TIME = Quantity(1, zero=True, infinite=True)
 _RANGE = re.compile(r"(.+?) ?(?:\.{2,3}|…) ?(.+)")
@@ -199,7 +199,7 @@ class Request(Row):
             ("Requirements", "Target"),
         ),
     ] = None
-    method: Annotated[str, Column("Method", Keyword(METHODS), Text("Blank for the best method that applies."))] = "best"
+    method: Annotated[str, Column("Method", Keyword(METHODS), Text("Blank for the best method that applies, or simulation."))] = "best"
 
     def check(self, context: Context) -> None:
         self.at_most_one(context, "until", "duration")

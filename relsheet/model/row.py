@@ -13,7 +13,22 @@ from relsheet.model.cells import Entry, Record
 from relsheet.model.context import Context
 from relsheet.model.kinds import Kind
 from relsheet.model.spelling import Vocabulary
-from relsheet.text import Term, Text, both
+from relsheet.text import Text, both
+
+OTHER = "other:"
+"""Before its header, the field of a column that the sheet does not declare."""
+
+
+def blank_cell(column: Text) -> Text:
+    return Text("{column} is blank. Fill it in, or delete the row.", column=column)
+
+
+def differing_cells(other: Place, column: Text) -> Text:
+    return Text(
+        "This cell and {other} both give {column}, and they differ. Clear one, or rename its column.",
+        other=other.cell,
+        column=column,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +65,15 @@ class Row(BaseModel):
     ABOUT: ClassVar[Text]
     DEFINES: ClassVar[str | None] = None
     """The field whose text names a subject."""
+    GROUPED_BY: ClassVar[str | None] = None
+    """On a sheet where many rows describe one subject: the field that names it."""
+    REFERS: ClassVar[tuple[str, ...]] = ()
+    """On such a sheet: the fields that may name what the subject is made of."""
+    OTHERS: ClassVar[Column | None] = None
+    """How to read every other column, if those are not the user's own."""
+    MISLEADING: ClassVar[Vocabulary | None] = None
+    """Headers that can neither be understood nor be ignored."""
+    WHY_MISLEADING: ClassVar[Text]
 
     record: InstanceOf[Record]
 
@@ -71,12 +95,20 @@ class Row(BaseModel):
         )
 
     @classmethod
+    def column(cls, name: str) -> Column:
+        found = cls.columns().get(name, cls.OTHERS)
+        assert found, "a table has only the columns of its sheet"
+        return found
+
+    @classmethod
     def field_of(cls, header: str) -> str:
         return next(name for name, column in cls.columns().items() if column.header == header)
 
     @classmethod
-    def term(cls, name: str) -> Term:
+    def term(cls, name: str) -> Text:
         """A field's header, for a message."""
+        if name.startswith(OTHER):
+            return Text("{only}", only=name.removeprefix(OTHER))
         return cls.headers().term(cls.columns()[name].header)
 
     @classmethod
@@ -85,20 +117,11 @@ class Row(BaseModel):
         row = cls.model_validate({"record": record, **record.entries}, context=context)
         for name, entry in record.doubles.items():
             if cls.columns()[name].read(entry, context) != getattr(row, name):
-                context.problems.error(
-                    entry.place,
-                    Text(
-                        "This cell and {other} both give {column}, and they differ. Clear one, or rename its column.",
-                        other=record.entries[name].place.cell,
-                        column=cls.term(name),
-                    ),
-                )
+                context.problems.error(entry.place, differing_cells(record.entries[name].place, cls.term(name)))
         present = {column.field for column in record.table.columns}
         for name, column in cls.columns().items():
             if column.required and name in present and not row.has(name):
-                context.problems.error(
-                    row.place(name), Text("{column} is blank. Fill it in, or delete the row.", column=cls.term(name))
-                )
+                context.problems.error(row.place(name), blank_cell(cls.term(name)))
         row.check(context)
         return row
 
@@ -137,6 +160,17 @@ class Row(BaseModel):
                     blank=both(map(self.term, blank)),
                 ),
             )
+
+    def in_one_unit(self, context: Context, *names: str) -> None:
+        """Units of the user's own are not converted, so those of these columns must be the same."""
+        units = {unit.own: name for name in self.filled(*names) if (unit := self.record.entries[name].unit) and unit.own}
+        if len({own.casefold() for own in units}) > 1:
+            cause = Text(
+                "{columns} are in different units ({units}), which cannot be converted. Give them in one.",
+                columns=both(map(self.term, units.values())),
+                units=list(units),
+            )
+            context.problems.error(self.place(list(units.values())[-1]), cause)
 
     def references(self) -> Iterator[tuple[str, str]]:
         """(field, name) of the subjects that this one is made of."""

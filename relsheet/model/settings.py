@@ -12,7 +12,7 @@ from relsheet.model.units import SECONDS, TIME_UNITS
 from relsheet.text import Text
 from relsheet.version import FORMAT
 
-LANGUAGES = Vocabulary("keyword", {"en": ("english", "eng")})
+LANGUAGES = Vocabulary("language", {"en": ("english", "eng"), "ru": ("russian", "rus")})
 
 
 class SettingLine(Row):
@@ -81,6 +81,8 @@ class Settings(Row):
             context.time_unit = TIME_UNITS.find(as_typed(entry.value)) or "h"
         settings = cls.read(record, context)
         defaults = {name: info.default for name, info in cls.model_fields.items() if getattr(settings, name) is None}
+        if not settings.has("language") or settings.language is None:
+            defaults["language"] = context.language
         if settings.mission_time is None and context.time_unit in SECONDS:
             defaults["mission_time"] = SECONDS["yr"] / SECONDS[context.time_unit]
         return settings.model_copy(update=defaults)

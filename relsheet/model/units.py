@@ -42,6 +42,8 @@ class Unit:
     power: int
     factor: float = 1.0
     name: str | None = None
+    own: str | None = None
+    """A unit of the user's, such as a currency, which is only a label."""
 
     def convert(self, value: float, base: str) -> float:
         """A value in this unit, in the same power of another base."""
@@ -68,6 +70,9 @@ class Unit:
 
     @property
     def label(self) -> Text:
+        if self.own:
+            per = Text("/{unit}", unit=TIME_UNITS.term(self.base)) if self.base else ""
+            return Text("{first}{rest}", first=self.own, rest=per)
         if self.name:
             return Term("unit", self.name)
         if self.base is None or not self.power:

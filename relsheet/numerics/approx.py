@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,17 @@ class Method(IntEnum):
     QUADRATURE = 2
     CONVOLUTION = 3
     ENUMERATION = 4
-    RENEWAL = 5
+    MARKOV = 5
+    RENEWAL = 6
+    DIAGRAM = 7
+    OPTIMISATION = 8
+    LEAST_SQUARES = 9
+    ESTIMATE = 10
+    PRODUCT_LIMIT = 11
+    TURNBULL = 12
+    LIKELIHOOD = 13
+    APPROXIMATION = 14
+    SIMULATION = 15
 
 
 class Approx:
@@ -41,7 +52,7 @@ class Approx:
     def __float__(self) -> float:
         return float(self.value.item())
 
-    def __getitem__(self, index: Array | int | slice) -> "Approx":
+    def __getitem__(self, index: Any) -> "Approx":
         return Approx(self.value[index], self.error[index], self.method)
 
     def __neg__(self) -> "Approx":
@@ -91,6 +102,15 @@ class Approx:
         """Keeps the value, and its error, within limits that the true value is known to respect."""
         value = np.clip(self.value, least, most)
         return Approx(value, np.minimum(self.error, np.maximum(value - least, most - value)), self.method)
+
+    def sum(self) -> "Approx":
+        """Along the last axis."""
+        rounding = 8 * EPS * np.abs(self.value).sum(axis=-1) * (np.count_nonzero(self.value, axis=-1) > 1)
+        return Approx(self.value.sum(axis=-1), self.error.sum(axis=-1) + rounding, self.method)
+
+    def worst_error(self) -> float:
+        """The largest relative error of a value that is not zero."""
+        return float(np.max(self.error / np.abs(self.value), where=self.value != 0, initial=0.0))
 
     def by(self, method: Method) -> "Approx":
         """The same, with one more method behind it."""

@@ -41,3 +41,11 @@ def log_sum(logs: Array, axis: int = 0) -> Array:
     top = np.max(logs, axis=axis, keepdims=True, initial=-np.inf)
     top = np.where(np.isfinite(top), top, 0.0)
     return np.log(np.sum(np.exp(logs - top), axis=axis)) + np.squeeze(top, axis)
+
+
+def shortfall(x: Array) -> Array:
+    """x - (1 - exp(-x)), without cancellation."""
+    series = np.zeros(np.shape(x))
+    for k in range(16, 1, -1):
+        series = x / k * (1 - series)
+    return np.where(np.abs(x) < 0.5, x * series, x + np.expm1(-x))

@@ -29,7 +29,7 @@ def gauss(order: int) -> tuple[Array, Array]:
 
 
 @cache
-def _functionals() -> Array:
+def functionals() -> Array:
     """Columns that give, from the values at the nodes, the integral and the last two Legendre coefficients."""
     nodes, weights = gauss(_ORDER)
     degrees = np.array([0, _ORDER - 2, _ORDER - 1])
@@ -73,7 +73,7 @@ def _apply_rule(integrand: LogIntegrand, owner: Array, low: Array, high: Array) 
     logs = integrand(owner, times) + np.log(stretch)
     logs = np.where(logs < np.inf, logs, -np.inf)  # a node that rounding has put on a pole
     top = logs.max(axis=-1)
-    sums = np.exp(logs - np.where(np.isfinite(top), top, 0.0)[..., None]) @ _functionals()
+    sums = np.exp(logs - np.where(np.isfinite(top), top, 0.0)[..., None]) @ functionals()
     rest = np.hypot(sums[..., 1], sums[..., 2]) / sums[..., 0]
     rest = np.where(rest > 64 * EPS * np.abs(top), rest, 0.0)  # below that it is the rounding of the logarithms
     return np.log(sums[..., 0]) + top, np.minimum((20 * rest) ** 1.5, 100.0)

@@ -31,7 +31,7 @@ def read_workbook(data: bytes, problems: Problems) -> Source:
     chosen: dict[str, SheetEntry] = {}
     unused = []
     # A sheet under the format's own name comes before one under an alias, which may well be the user's.
-    for sheet in sorted(sheets, key=lambda sheet: keyword_key(sheet.name) not in map(keyword_key, SHEETS)):
+    for sheet in sorted(sheets, key=lambda sheet: SHEET_NAMES.is_alias(sheet.name)):
         kind = SHEET_NAMES.find(sheet.name) if sheet.part else None
         if kind is None or (SHEET_NAMES.is_alias(sheet.name) and (kind in chosen or not _fits(reader, sheet, kind))):
             unused.append(sheet)

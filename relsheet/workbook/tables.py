@@ -7,7 +7,7 @@ from itertools import islice
 from relsheet.errors import Place, Problems
 from relsheet.model.cells import Table, TableColumn, Value, as_typed, column_letters, is_blank
 from relsheet.model.headers import HeaderMatch, match_header
-from relsheet.model.row import Row
+from relsheet.model.row import OTHER, Row
 from relsheet.model.spelling import Vocabulary, tidy
 from relsheet.model.units import parse_unit
 from relsheet.text import Text, both, quoted
@@ -55,6 +55,8 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
             )
         return None
     top, matches = found
+    if kind.OTHERS:
+        matches = _with_others(grid, top, matches, kind)
     known = {column: match for column, match in matches.items() if match.field}
     table = Table(kind.SHEET, grid.name, top, [], [])
     table.columns = [
@@ -84,6 +86,18 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
             ),
         )
     return table
+
+
+def _with_others(grid: Grid, top: int, matches: dict[int, HeaderMatch], kind: type[Row]) -> dict[int, HeaderMatch]:
+    """Every other header, text or not, names a column too."""
+    present = {match.field for match in matches.values()}
+    headers = {column: tidy(as_typed(value)) for column, value in sorted(grid.rows[top].items()) if not is_blank(value)}
+    return {
+        column: match
+        if (match := matches.get(column)) and (match.field or match.suspect(kind, present | {"run", "notes"}))
+        else HeaderMatch(text, OTHER + text)
+        for column, text in headers.items()
+    }
 
 
 def _fill_merged(grid: Grid) -> None:
@@ -127,7 +141,7 @@ def _take_units(table: Table, row: tuple[Value | None, ...], headers: list[Value
             continue
         text = tidy(as_typed(value))
         unit = parse_unit(text[1:-1] if text[0] in "[(" else text)
-        if unit is None or re.match(r"(?!1 ?/|10\^)\d", text) or not kind.columns()[cells.field].kind.takes_unit:
+        if unit is None or re.match(r"(?!1 ?/|10\^)\d", text) or not kind.column(cells.field).kind.takes_unit:
             return False
         units[cells.letters] = unit
     for cells in table.columns:
@@ -142,7 +156,7 @@ def _is_footer(grid: Grid, number: int, row: tuple[Value | None, ...], table: Ta
     label = texts[0] if texts else ""
     first_word = re.split(r"[\s:]", label)[0]
     required = [
-        value for column, value in zip(table.columns, row, strict=True) if kind.columns()[column.field].required
+        value for column, value in zip(table.columns, row, strict=True) if kind.column(column.field).required
     ]
     if (
         number in grid.totals_rows

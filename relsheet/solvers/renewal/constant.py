@@ -5,17 +5,9 @@ import numpy as np
 from relsheet.laws.base import Law
 from relsheet.laws.elementary import Exponential
 from relsheet.numerics.approx import Approx
-from relsheet.numerics.arrays import EPS, Array
+from relsheet.numerics.arrays import EPS, Array, shortfall
 from relsheet.solvers.process import Course
 from relsheet.solvers.renewal.alternating import Alternating
-
-
-def _shortfall(x: Array) -> Array:
-    """x - (1 - exp(-x)), without cancellation."""
-    series = np.zeros(x.shape)
-    for k in range(16, 1, -1):
-        series = x / k * (1 - series)
-    return np.where(x < 0.5, x * series, x + np.expm1(-x))
 
 
 class ConstantRates(Alternating):
@@ -46,7 +38,7 @@ class ConstantRates(Alternating):
 
     def total(self, course: Course, start: Array, duration: Array) -> Approx:
         left, span = np.exp(-self._speed * start), self._speed * duration
-        settled = -np.expm1(-self._speed * start) * duration + left * _shortfall(span) / self._speed
+        settled = -np.expm1(-self._speed * start) * duration + left * shortfall(span) / self._speed
         return self._mix(course, duration, left * -np.expm1(-span) / self._speed, settled, start)
 
     def _survives(self, duration: Array) -> Approx:

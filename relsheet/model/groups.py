@@ -1,0 +1,106 @@
+"""Sheets on which many rows share a name. They can be long, so they are read a column at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from relsheet.errors import BadValue, Place
+from relsheet.model.cells import Table, TableColumn, Value
+from relsheet.model.context import Context
+from relsheet.model.kinds import Kind
+from relsheet.model.row import Row, blank_cell, differing_cells
+from relsheet.text import Text
+
+_MOST_REPORTS = 100  # for one column
+
+
+@dataclass(frozen=True)
+class Group:
+    """The rows of one name. `values` holds the whole sheet by field, with None for a blank."""
+
+    kind: type[Row]
+    table: Table
+    indexes: list[int]
+    values: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return len(self.indexes)
+
+    def __getitem__(self, field: str) -> list[Any]:
+        column = self.values.get(field)
+        return [column[index] for index in self.indexes] if column else [None] * len(self)
+
+    def place(self, field: str | None, row: int = 0) -> Place:
+        """`row` counts within the group."""
+        return self.table.place(field, self.table.rows[self.indexes[row]])
+
+    def first(self) -> Row:
+        index = self.indexes[0]
+        given = {name: column[index] for name, column in self.values.items() if name in self.kind.columns()}
+        return self.kind.model_construct(record=self.table.record(index), **given)
+
+    def references(self) -> Iterator[tuple[Place, str]]:
+        for field in self.kind.REFERS:
+            rows = {name: row for row, name in reversed(list(enumerate(self[field]))) if isinstance(name, str)}
+            yield from ((self.place(field, row), name) for name, row in reversed(rows.items()))
+
+
+def read_groups(kind: type[Row], table: Table, context: Context) -> tuple[dict[str, Group], set[str]]:
+    """The groups by name, and the names of those that hold a mistake."""
+    values: dict[str, list[Any]] = {}
+    wrong: set[int] = set()
+    for column in table.columns:
+        read = _read_column(kind.column(column.field).kind.among(column, table, context), column, table, context, wrong)
+        earlier = values.setdefault(column.field, read)
+        for index in range(len(read)) if earlier is not read else ():
+            if earlier[index] is None:
+                earlier[index] = read[index]
+            elif read[index] not in (None, earlier[index]):
+                other = table.place(column.field, table.rows[index])
+                place = Place(table.sheet, f"{column.letters}{table.rows[index]}")
+                context.problems.error(place, differing_cells(other, kind.term(column.field)))
+                wrong.add(index)
+    for field, read in values.items():
+        if kind.column(field).required and None in read:
+            blank = [index for index, value in enumerate(read) if value is None and index not in wrong]
+            wrong.update(blank)
+            for index in blank[:_MOST_REPORTS]:
+                context.problems.error(table.place(field, table.rows[index]), blank_cell(kind.term(field)))
+    typed = values.get(kind.GROUPED_BY or "", [])
+    names = {name: context.resolve(name) for name in set(typed) - {None}}
+    indexes: dict[str, list[int]] = {}
+    for index, name in enumerate(typed):
+        if name is not None:
+            indexes.setdefault(names[name], []).append(index)
+    faulty = {names[typed[index]] for index in wrong if typed and typed[index] is not None}
+    groups = {name: Group(kind, table, rows, values) for name, rows in indexes.items()}
+    return groups, faulty if table.is_sound else set(groups)
+
+
+def _read_column(kind: Kind, column: TableColumn, table: Table, context: Context, wrong: set[int]) -> list[Any]:
+    """Each distinct cell is read once. The indexes of those with a mistake are added to `wrong`."""
+    if (plain := kind.read_plain(column.values, column.unit, context)) is not None:
+        return plain
+    known: dict[tuple[type, Value | None], Any] = {(type(None), None): None}
+    read, reports = [], 0
+    for index, value in enumerate(column.values):
+        if (key := (type(value), value)) not in known:
+            assert value is not None
+            try:
+                known[key] = kind.read(value, column.unit, context)
+            except BadValue as refusal:
+                known[key] = refusal
+            while context.warnings:
+                place = Place(table.sheet, f"{column.letters}{table.rows[index]}")
+                context.problems.warn(place, context.warnings.pop(0))
+        found = known[key]
+        if isinstance(found, BadValue):
+            wrong.add(index)
+            if (reports := reports + 1) <= _MOST_REPORTS:
+                context.problems.error(Place(table.sheet, f"{column.letters}{table.rows[index]}"), found.reason)
+            found = None
+        read.append(found)
+    if reports > _MOST_REPORTS:
+        cause = Text("This column has {count} more mistakes than are listed.", count=reports - _MOST_REPORTS)
+        context.problems.error(Place(table.sheet, f"{column.letters}{table.header_row}"), cause)
+    return read
