@@ -22,6 +22,16 @@ def distinct(times: Array) -> Array:
     return times[np.diff(times, prepend=-np.inf) > SAME_TIME * times]
 
 
+def coarsened(marks: Array) -> Array:
+    """Positive marks, moved onto a grid about as fine as they are, so that those of many laws mostly coincide."""
+    if marks.size < 2:
+        return marks
+    logs = np.log2(marks)
+    gaps = np.maximum(np.minimum(np.diff(logs, prepend=-np.inf), np.diff(logs, append=np.inf)), 1e-12)
+    steps = np.exp2(np.floor(np.log2(np.minimum(gaps, 1.0))))
+    return np.exp2(np.round(logs / steps) * steps)
+
+
 def snap(times: Array, moments: Array, scale: Array) -> Array:
     """Moves each time onto one of the sorted `moments` if only the rounding of numbers like `scale` parts them."""
     if not moments.size:

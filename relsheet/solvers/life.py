@@ -8,8 +8,9 @@ import numpy as np
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
 from relsheet.laws.duty import DutyCycled
-from relsheet.numerics.approx import Approx, Method, choose
-from relsheet.numerics.arrays import EPS, SAME_TIME, Array, among
+from relsheet.numerics.approx import Approx, Method, choose, stack
+from relsheet.numerics.beats import common_period
+from relsheet.numerics.arrays import EPS, HUGE, SAME_TIME, Array, among
 from relsheet.numerics.quadrature import gauss
 from relsheet.text import Text
 
@@ -68,10 +69,26 @@ class Life(ABC):
         """H(start + duration) - H(start); NaN where nothing survives to the start."""
         return (self.cumulative_hazard(start + duration) - self.cumulative_hazard(start)).clip(0.0, math.inf)
 
-    def failure_within(self, start: Array, duration: Array) -> Approx:
-        """The probability of failing in the interval. One that starts at 0 holds that moment too."""
+    def failure_within(self, start: Array, duration: Array, from_new: bool = True) -> Approx:
+        """The probability of failing in the interval. With `from_new`, one that starts at 0 holds that moment too."""
         later = self.reliability(start) * failed(self.hazard_within(start, duration))
-        return choose(start == 0, self.unreliability(duration), later)
+        return choose(start == 0, self.unreliability(duration), later) if from_new and not start.all() else later
+
+    @abstractmethod
+    def residual_mean(self, start: Array, duration: Array) -> Approx:
+        """∫R/R(start) over the interval, which may be endless; NaN where nothing survives to the start."""
+
+    @abstractmethod
+    def residual_time(self, start: Array, levels: Array) -> Approx:
+        """The further time within which H grows by the level."""
+
+    def known_law(self) -> Law:
+        raise NoAnswer(
+            Text(
+                "This needs the whole law of the life, which simulation does not give. Clear Method; or, if the "
+                "subject itself has to be simulated, use constant rates."
+            )
+        )
 
 
 class LawLife(Life):
@@ -79,6 +96,47 @@ class LawLife(Life):
 
     def __init__(self, law: Law) -> None:
         self.law = law
+
+    def known_law(self) -> Law:
+        return self.law
+
+    def limit_cumulative_hazard(self) -> Approx:
+        self._check_endless()
+        return Approx.relative(self.law.final_hazard, 8 * self.law.accuracy, self.law.method)
+
+    def _check_endless(self) -> None:
+        if self.law.domain[1] < math.inf:
+            self.law.cumulative_hazard(np.array([HUGE]))  # refused, with the reason
+
+    def residual_mean(self, start: Array, duration: Array) -> Approx:
+        spent = self.cumulative_hazard(start)
+        found = stack(
+            [
+                self.law.residual_integral(low, low + length) if before < math.inf else Approx(math.nan)
+                for low, length, before in zip(start.tolist(), duration.tolist(), spent.value, strict=True)
+            ]
+        )
+        found += Approx(0.0, np.where(duration < math.inf, EPS * start * np.minimum(found.value / duration, 1.0), 0.0))
+        if (poor := found.misses(1e-8) & (start > 0) & (spent.value < math.inf)).any():
+            # So far out, or for so short a time, the rate hardly changes while anything survives.
+            low, length, rate = start[poor], duration[poor], self._hazard(start[poor])
+            later = self.law.hazard(np.minimum(low + np.minimum(length, 40 / rate.value), HUGE))
+            rate += Approx(0.0, np.abs(later - rate.value))
+            found = found.improved(poor, choose(rate.value > 0, failed(rate * length) / rate, length))
+        return found
+
+    def residual_time(self, start: Array, levels: Array) -> Approx:
+        spent = self.cumulative_hazard(start)
+        alive = spent.value < math.inf
+        found = self.time_at(np.where(alive, spent.value, 0.0) + levels) - start
+        found += Approx(0.0, np.nan_to_num(spent.error / self.law.hazard(np.minimum(start + found.value, HUGE)), posinf=0.0))
+        if (poor := found.misses(1e-8) & alive & (start > 0)).any():  # Newton's step on the hazard within the interval
+            low, guess = start[poor], levels[poor] / self.law.hazard(start[poor])
+            for _ in range(3):
+                step = (levels[poor] - self.hazard_within(low, guess)) / self._hazard(low + guess)
+                guess = guess + step.value
+            found = found.improved(poor, Approx(guess, step.error + np.abs(step.value), step.method))
+        return choose(alive, found, math.nan)
 
     def cumulative_hazard(self, t: Array) -> Approx:
         return Approx.relative(self.law.cumulative_hazard(t), self.law.errors(t)[0], self.law.method)
@@ -105,17 +163,23 @@ class LawLife(Life):
         return choose(t < self.law.end, self._hazard(t) * self.reliability(t), 0.0)
 
     def limit_failure_rate(self) -> Approx:
+        self._check_endless()
         if self.law.tail_rate is None:
             raise NoAnswer(
-                Text("The rate keeps switching with the duty cycle, so it has no limit. Ask for a finite time.")
+                Text("The rate keeps changing with a duty cycle or with tests, so it has no limit. Ask for a finite time.")
             )
         if self.law.end < math.inf:
             raise NoAnswer(Text("The duration has an upper end, so its rate has no limit. Ask for a time before that."))
-        return Approx.relative(self.law.tail_rate, 8 * EPS)
+        return Approx.relative(self.law.tail_rate, self.law.accuracy, self.law.method)
 
     def limit_mean_failure_rate(self) -> Approx:
         if isinstance(self.law, DutyCycled):
             return LawLife(self.law.life).limit_failure_rate() * self.law.on / self.law.period
+        if self.law.beats and self.law.final_hazard == math.inf:  # over whole periods, once the start is forgotten
+            period = common_period(self.law.beats) or self.law.beats[0].interval
+            ends = period * np.ceil(self.law.time_at(np.array([10.0, 20.0, 30.0])) / period + np.arange(3))
+            rates = self.hazard_within(ends[:2], np.diff(ends)) / np.diff(ends)
+            return rates[1] + Approx(0.0, abs(float(rates[1] - rates[0])))
         return self.limit_failure_rate()
 
     def hazard_within(self, start: Array, duration: Array) -> Approx:

@@ -19,7 +19,7 @@ from relsheet.solvers.markov.limits import long_run
 from relsheet.solvers.markov.passage import hazards_of, passage_rewards
 from relsheet.solvers.markov.process import rewards_of
 from relsheet.solvers.markov.squaring import Powers, Squaring, rounding_of
-from relsheet.solvers.process import NO_COMMON_PERIOD, NO_LIMIT, Course, Process
+from relsheet.solvers.process import NO_COMMON_PERIOD, Course, Process, StateProcess
 
 MOST_STATES = 300
 _VALUES_AT_ONCE = 2_000_000
@@ -103,16 +103,12 @@ class PeriodicFlow:
         )
 
 
-class PeriodicProcess(Process):
+class PeriodicProcess(StateProcess):
     def __init__(self, chain: Chain, tolerance: float) -> None:
         self.chain, self.tolerance = chain, tolerance
         self._flow, self._rewards = PeriodicFlow(chain), rewards_of(chain)
         self.beats = self._flow.beats
         self.restores_at_tests = any((chain.up[jump.targets] & ~chain.up).any() for jump in chain.jumps)
-
-    @cached_property
-    def first_failure(self) -> Law:
-        return PeriodicPassage(self.chain)
 
     def marks(self, low: float, high: float) -> Array:
         fastest = min(min(beat.transient, beat.interval) for beat in self.beats)
@@ -135,17 +131,9 @@ class PeriodicProcess(Process):
     def steady(self) -> Process:
         return self._steady
 
-    @cached_property
     def state_shares(self) -> Approx:
         steady, period = self._steady, self._flow.period or 0.0
-        spent = areas(steady.states_at, np.zeros(1), np.array([period]), steady.marks(0.0, period), self.tolerance / 100)
-        return spent[0] / period
-
-    def states_in_the_limit(self) -> Approx:
-        raise NoAnswer(NO_LIMIT)
-
-    def states_from(self, start: Array) -> Approx:
-        return Approx(np.tile(np.where(self.state_shares.value > 0, math.inf, math.nan), (start.size, 1)))
+        return steady.state_times(np.zeros(1), np.array([period]))[0] / period
 
     def interval_reliability(self, start: Array, duration: Array) -> Approx:
         passage = self._passage

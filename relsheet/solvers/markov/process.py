@@ -14,10 +14,9 @@ from relsheet.solvers.markov.elimination import exits_of
 from relsheet.solvers.markov.flow import Flow
 from relsheet.solvers.markov.limits import classes_of, long_run, sojourns
 from relsheet.solvers.markov.passage import Passage, passage_rewards
-from relsheet.solvers.process import Course, Process
+from relsheet.solvers.process import Course, StateProcess
 from relsheet.text import Text
 
-MOST_LISTED_STATES = 20_000
 _COURSES = list(Course)
 
 
@@ -26,14 +25,7 @@ def rewards_of(chain: Chain) -> Array:
     return np.c_[chain.up, ~chain.up, chain.failing, chain.restoring, chain.capacity].astype(float)
 
 
-def check_listable(count: int) -> None:
-    if count > MOST_LISTED_STATES:
-        raise NoAnswer(
-            Text("There are more than {most} states to list. Ask for a measure of the whole.", most=MOST_LISTED_STATES)
-        )
-
-
-class ChainProcess(Process):
+class ChainProcess(StateProcess):
     def __init__(self, chain: Chain, tolerance: float) -> None:
         self.chain, self.tolerance = chain, tolerance
         self._rewards = rewards_of(chain)
@@ -61,34 +53,32 @@ class ChainProcess(Process):
         return self._state_flow.at(t).clip(0.0, 1.0)
 
     @cached_property
-    def state_shares(self) -> Approx:
-        """Of the time, in the long run."""
+    def _shares(self) -> Approx:
         return long_run(self.chain.rates, self.chain.initial)
 
-    def states_in_the_limit(self) -> Approx:
-        return self.state_shares
+    def state_shares(self) -> Approx:
+        return self._shares
 
     def average(self, course: Course) -> Approx:
-        found = (self.state_shares * self._rewards[:, _COURSES.index(course)]).sum()
+        found = (self._shares * self._rewards[:, _COURSES.index(course)]).sum()
         return found.clip(0.0, 1.0) if course.is_probability else found
 
-    def states_from(self, start: Array) -> Approx:
-        """The time in each state from each start on, for ever."""
+    def state_times_from(self, start: Array) -> Approx:
         labels, closed = classes_of(self.chain.rates)
         passing = ~closed[labels]
         rows = []
         for time in start:
             now = self.states_at(np.array([time]))[0] if time else Approx(self.chain.initial)
-            value, error = np.where(self.state_shares.value > 0, math.inf, 0.0), np.zeros(passing.size)
+            value, error = np.where(self._shares.value > 0, math.inf, 0.0), np.zeros(passing.size)
             if now.value[passing].any():
                 onward = self.chain.rates[passing]
                 times = sojourns(onward[:, passing], exits_of(onward[:, ~passing]), now.value[passing])
                 value[passing], error[passing] = times.value, times.error + now.worst_error() * times.value
-            rows.append(Approx(value, error, self.state_shares.method))
+            rows.append(Approx(value, error, self._shares.method))
         return stack(rows)
 
     def total_from(self, course: Course, start: Array) -> Approx:
-        return (self.states_from(start) * self._rewards[:, _COURSES.index(course)]).sum()
+        return (self.state_times_from(start) * self._rewards[:, _COURSES.index(course)]).sum()
 
     def _survives(self, now: Approx, duration: Array) -> Approx:
         chain = self.chain.until_failure
@@ -104,7 +94,7 @@ class ChainProcess(Process):
         return for_each_start(lambda time, lengths: self._survives(self.states_at(time)[0], lengths), start, duration)
 
     def limit_interval_reliability(self, duration: Array) -> Approx:
-        return self._survives(self.state_shares, duration)
+        return self._survives(self._shares, duration)
 
     def mean_up_time(self) -> Approx:
         is_never_restored = not self.chain.restoring.any()

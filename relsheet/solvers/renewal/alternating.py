@@ -7,7 +7,8 @@ import numpy as np
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
 from relsheet.numerics.approx import Approx, stack
-from relsheet.numerics.arrays import Array
+from relsheet.laws.sums import peaks_of_sum
+from relsheet.numerics.arrays import Array, coarsened
 from relsheet.solvers.process import Course, Cycle, Process
 from relsheet.text import Text
 
@@ -23,6 +24,13 @@ class Alternating(Process):
     def __init__(self, up: Law, down: Law) -> None:
         self.up, self.down = up, down
         self.is_instant = down.end == 0
+
+    def marks(self, low: float, high: float) -> Array:
+        """Those of the first cycle, and some in each later one until the cycles have blurred."""
+        cycle = max(peak.centre for peak in peaks_of_sum(self.up, self.down))
+        kinks = np.add.outer(np.r_[0.0, self.up.breaks(high)], np.r_[0.0, self.down.breaks(high)]).ravel()
+        later = 2.0 ** math.floor(math.log2(cycle)) * np.arange(1, 40)
+        return np.r_[coarsened(self.up.landmarks), coarsened(self.down.landmarks), kinks, later]
 
     def cycle(self) -> Cycle:
         return Cycle(self.up.mean, self.down.mean)

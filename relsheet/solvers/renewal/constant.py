@@ -5,7 +5,7 @@ import numpy as np
 from relsheet.laws.base import Law
 from relsheet.laws.elementary import Exponential
 from relsheet.numerics.approx import Approx
-from relsheet.numerics.arrays import EPS, Array, shortfall
+from relsheet.numerics.arrays import EPS, NO_TIMES, Array, shortfall
 from relsheet.solvers.process import Course
 from relsheet.solvers.renewal.alternating import Alternating
 
@@ -18,6 +18,9 @@ class ConstantRates(Alternating):
         self.failure_rate = up.rate
         self.repair_rate = down.rate if isinstance(down, Exponential) else np.inf
         self._speed = self.failure_rate + self.repair_rate
+
+    def marks(self, low: float, high: float) -> Array:
+        return NO_TIMES if self.is_instant else 4.0 ** (np.arange(4) - np.round(np.log2(self._speed) / 2))
 
     def _mix(self, course: Course, whole: Array, fading: Array, settled: Array, start: Array) -> Approx:
         """A course from the parts 1, exp(-st) and 1 - exp(-st), or from their integrals."""

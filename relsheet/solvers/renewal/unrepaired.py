@@ -7,8 +7,9 @@ import numpy as np
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
 from relsheet.numerics.approx import Approx, stack
-from relsheet.numerics.arrays import EPS, Array
-from relsheet.solvers.life import LawLife
+from relsheet.numerics.arrays import EPS, Array, coarsened
+from relsheet.solvers.life import LawLife, failed, survived
+from relsheet.laws.stages import Chance
 from relsheet.solvers.process import Course, Cycle, Process
 from relsheet.text import Text
 
@@ -17,6 +18,9 @@ class Unrepaired(Process):
     def __init__(self, law: Law) -> None:
         self._law, self._life = law, LawLife(law)
 
+    def marks(self, low: float, high: float) -> Array:
+        return np.r_[coarsened(self._law.landmarks), self._law.breaks(high)]
+
     def at(self, course: Course, t: Array) -> Approx:
         match course:
             case Course.UP:
@@ -24,12 +28,12 @@ class Unrepaired(Process):
             case Course.DOWN:
                 return self._life.unreliability(t)
             case Course.FAILURES:
-                return self._life.density(t)
+                return Approx(np.zeros(t.shape)) if isinstance(self._law, Chance) else self._life.density(t)
         return Approx(np.zeros(t.shape))
 
     def total(self, course: Course, start: Array, duration: Array) -> Approx:
         if course is Course.FAILURES:
-            return self._life.failure_within(start, duration)
+            return self._life.failure_within(start, duration, from_new=False)
         if course is Course.RESTORATIONS:
             return Approx(np.zeros(start.shape))
         integral = self._law.survival_integral if course is Course.UP else self._down_time
@@ -51,7 +55,7 @@ class Unrepaired(Process):
             case Course.UP:
                 return stack([self._law.survival_integral(low, math.inf) if low else self._law.mean for low in start])
             case Course.FAILURES:
-                return self._life.reliability(start)
+                return self._life.reliability(start) - self.average(Course.UP)
             case Course.RESTORATIONS:
                 return Approx(np.zeros(start.shape))
         return super().total_from(course, start)
@@ -60,15 +64,17 @@ class Unrepaired(Process):
         return self._life.reliability(start + duration)
 
     def average(self, course: Course) -> Approx:
-        return Approx(float(course is Course.DOWN))
+        if not course.is_probability:
+            return Approx(0.0)
+        return (survived if course is Course.UP else failed)(self._life.limit_cumulative_hazard())
 
     def limit_interval_reliability(self, duration: Array) -> Approx:
-        return Approx(np.zeros(duration.shape))
+        return self.average(Course.UP).like(duration)
 
     def cycle(self) -> Cycle:
         raise NoAnswer(
             Text(
-                "The item is not repaired, so it has no time between failures and no down time that ends. "
+                "It is not repaired, so it has no time between failures and no down time that ends. "
                 "Ask for mttf, or give it a Repair, an MTTR or a Repair rate."
             )
         )

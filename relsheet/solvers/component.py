@@ -1,0 +1,58 @@
+"""An item as the solvers see it, and the choice of how it is solved."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from relsheet.laws.base import Law
+from relsheet.laws.elementary import Exponential
+from relsheet.laws.stages import stage_rates
+from relsheet.numerics.beats import Beat
+from relsheet.solvers.process import Process
+from relsheet.solvers.renewal.calendar import CalendarRates
+from relsheet.solvers.renewal.constant import ConstantRates
+from relsheet.solvers.renewal.discrete import DiscreteCycles
+from relsheet.solvers.renewal.general import GeneralCycles
+from relsheet.solvers.renewal.tested import Tested
+from relsheet.solvers.renewal.unrepaired import Unrepaired
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """Without a `down` time it is not repaired. With a `test`, that time starts at the first test after the failure."""
+
+    up: Law
+    down: Law | None = None
+    test: Beat | None = None
+    follows_calendar: bool = False
+    capacity: float = 1.0
+    tolerance: float = 1e-6
+
+    @cached_property
+    def has_constant_rates(self) -> bool:
+        return isinstance(self.up, Exponential) and (
+            self.down is None or isinstance(self.down, Exponential) or self.down.end == 0
+        )
+
+    @cached_property
+    def stages(self) -> tuple[tuple[float, ...], tuple[float, ...]] | None:
+        """The rates of the stages of the up time and of the down time, if both consist of such."""
+        if self.follows_calendar and self.down and not self.has_constant_rates:
+            return None
+        up = () if self.up.final_hazard < float("inf") else stage_rates(self.up)
+        down = stage_rates(self.down) if self.down else ()
+        return None if up is None or down is None else (up, down)
+
+    @cached_property
+    def process(self) -> Process:
+        up, down = self.up, self.down
+        if down is None:
+            return Unrepaired(up)
+        if self.test:
+            return Tested(up, down, self.test, self.tolerance)
+        if self.has_constant_rates and isinstance(up, Exponential):
+            return ConstantRates(up, down)
+        if self.follows_calendar:
+            return CalendarRates(up, down, self.tolerance)
+        if up.is_discrete and down.is_discrete:
+            return DiscreteCycles(up, down)
+        return GeneralCycles(up, down, self.tolerance)

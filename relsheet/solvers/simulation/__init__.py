@@ -1,0 +1,1 @@
+"""Seeded simulation: many independent histories, advanced together from event to event."""

@@ -1,0 +1,108 @@
+"""Histories of a system of items with any laws. Arrays are [leaf, history]."""
+
+import math
+
+import numpy as np
+
+from relsheet.laws.base import Law
+from relsheet.laws.elementary import Exponential
+from relsheet.numerics.arrays import SAME_TIME, Array
+from relsheet.solvers.component import Component
+from relsheet.solvers.process import Course
+from relsheet.solvers.simulation.walker import Walker, refuse_fixed_times
+from relsheet.solvers.systems.rules import Rules
+
+_UP, _HIDDEN, _REPAIR, _LOST = range(4)
+
+
+def _typical(law: Law | None) -> float:
+    return max((peak.centre + 3 * peak.width for peak in law.peaks), default=0.0) if law else 0.0
+
+
+class SystemWalker(Walker):
+    """With `settled`, histories start near the long run: at random ages, and without what is never repaired."""
+
+    def __init__(self, rules: Rules, random: np.random.Generator, count: int, budget: float, settled: bool) -> None:
+        super().__init__(random, count, budget)
+        self._rules, self.cost = rules, 4 + len(rules.index)
+        parts = [leaf.component for leaf in rules.leaves]
+        self._components = list(dict.fromkeys(parts))
+        self._kinds = np.array([self._components.index(part) for part in parts])
+        self._by_calendar = np.array([part.follows_calendar for part in parts])
+        self._has_capacities = any(part.capacity != 1 for part in parts)
+        self.beats = [part.test for part in self._components if part.test]
+        waits = [_typical(part.down) + (part.test.interval if part.test else 0.0) for part in self._components]
+        lives = [_typical(part.up) if part.down else 0.0 for part in self._components]
+        ages = [0.0 if isinstance(part.up, Exponential) else life for part, life in zip(self._components, lives, strict=True)]
+        self.memory = max(waits) + max(ages) + max((beat.first for beat in self.beats), default=0.0) / 10
+        self.pace = min((life + wait for life, wait in zip(lives, waits, strict=True) if life), default=1.0)
+        self._stage = np.zeros((len(parts), count), dtype=np.int8)
+        self._length = np.array([part.up.sample(random, count) for part in parts])
+        self._left = self._length.copy()
+        if settled:
+            self._left *= np.where([[isinstance(part.up, Exponential)] for part in parts], 1.0, random.random(self._left.shape))
+            self._left[np.array([[part.down is None] for part in parts]) & (self._left < math.inf)] = 0.0
+        self._stage[self._left == 0], self._left[self._left == 0] = _LOST, math.inf
+        self._ticking = np.ones(self._stage.shape, dtype=bool)
+        self._follow_rules(np.arange(count))
+
+    def _follow_rules(self, rows: Array) -> None:
+        stage, before = self._stage[:, rows], self._ticking[:, rows]
+        works = self._rules.working(stage == _UP)
+        ticking = self._rules.running(works, before) | self._rules.served(stage == _REPAIR) | (stage == _HIDDEN)
+        self.up[rows], self._ticking[:, rows] = works[-1], ticking
+        self.capacity[rows] = self._rules.capacity(works) if self._has_capacities else works[-1]
+        if self._by_calendar.any():  # the calendar has gone on while they waited
+            leaves, places = np.nonzero(ticking & ~before & self._by_calendar[:, None])
+            self._draw(leaves, rows[places])
+
+    def _wait(self, rows: Array) -> Array:
+        return np.where(self._ticking[:, rows], self._left[:, rows], math.inf).min(axis=0)
+
+    def _move(self, rows: Array, span: Array, fires: Array) -> None:
+        ticking = self._ticking[:, rows]
+        self._left[:, rows] = left = self._left[:, rows] - ticking * span
+        leaves, places = np.nonzero(ticking & fires & (left <= SAME_TIME * self.now[rows]))
+        runs = rows[places]
+        after = np.array([_next_stages(part) for part in self._components], dtype=np.int8)
+        self._stage[leaves, runs] = after[self._kinds[leaves], self._stage[leaves, runs]]
+        self._ticking[leaves, runs] = False  # so that a restored copy does not displace one that runs
+        self._draw(leaves, runs)
+        self._follow_rules(rows[fires])
+
+    def _draw(self, leaves: Array, runs: Array) -> None:
+        """The lengths of the stages that these leaves have just entered."""
+        cases, lengths = 4 * self._kinds[leaves] + self._stage[leaves, runs], np.full(leaves.size, math.inf)
+        for case in np.flatnonzero(np.bincount(cases)).tolist():
+            part, stage, chosen = self._components[case // 4], case % 4, cases == case
+            now, law = self.now[runs[chosen]], part.up if stage == _UP else part.down
+            if stage == _HIDDEN and part.test:
+                due = part.test.first + part.test.interval * part.test.count_by(now * (1 - 4 * SAME_TIME))
+                lengths[chosen] = np.maximum(due - now, 0.0)
+            elif law and part.follows_calendar and law.end:
+                levels = law.cumulative_hazard(now) + self.random.standard_exponential(now.size)
+                lengths[chosen] = np.maximum(law.time_at(levels) - now, 0.0)
+            elif law:
+                lengths[chosen] = law.sample(self.random, now.size)
+        self._length[leaves, runs] = self._left[leaves, runs] = lengths
+
+    def intensity(self, course: Course) -> Array:
+        up, rates = self._stage == _UP, np.zeros(self.count)
+        for row, leaf in enumerate(self._rules.leaves):
+            part = leaf.component
+            is_instant = bool(part.down and not part.down.end and not part.test)
+            stage, law = (_UP, part.up) if course is Course.FAILURES or is_instant else (_REPAIR, part.down)
+            if law is None or not law.end or law.final_hazard < math.inf:
+                continue
+            refuse_fixed_times(bool(law.atoms.times.size))
+            flipped = up.copy()
+            flipped[row] = ~up[row]
+            decides = (self._rules.working(flipped)[-1] != self.up) & self._ticking[row] & (self._stage[row] == stage)
+            ages = self.now if part.follows_calendar else self._length[row] - self._left[row]
+            rates[decides] += law.hazard(np.maximum(ages[decides], 0.0))
+            self.budget -= self.cost * self.count / 8
+        return rates
+
+
+def _next_stages(part: Component) -> tuple[int, ...]:
+    return (_HIDDEN if part.test else _REPAIR if part.down else _LOST), _REPAIR, _UP, _LOST

@@ -1,0 +1,113 @@
+"""The availability of a system whose blocks go up and down independently: U by the diagram, z = Σ Birnbaum_i·z_i.
+
+Every formula is a sum of products of positive numbers. Evaluating it again with each input raised by its error
+therefore bounds the error of the result.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol
+
+import numpy as np
+
+from relsheet.numerics.approx import Approx, Method
+from relsheet.numerics.arrays import EPS, Array, distinct
+from relsheet.solvers.process import Course, Process
+from relsheet.solvers.systems.capacity import Capacities
+from relsheet.solvers.systems.diagram import Diagram
+from relsheet.solvers.systems.layers import PLAIN
+from relsheet.solvers.systems.structure import Block
+
+Reading = Callable[[Process, Course], Approx]
+"""A member's course at some times, or in the limit."""
+
+
+class Beyond(Protocol):
+    """What the members' courses alone do not tell."""
+
+    @property
+    def capacities(self) -> Capacities: ...
+
+    @property
+    def unrepaired(self) -> Process | None: ...
+
+    def interval_reliability(self, start: Array | None, duration: Array) -> Approx: ...
+
+
+def raised(value: Approx) -> Array:
+    """[value or upper bound, time]; the bound also covers the rounding of what is done with it."""
+    return np.array([value.value, value.value * (1 + 4 * EPS) + value.error]).reshape(2, -1)
+
+
+def lowered(pair: Array) -> Approx:
+    return Approx(pair[0], np.abs(pair[1] - pair[0]) + EPS * pair[0], Method.DIAGRAM)
+
+
+class Independent(Process):
+    def __init__(self, diagram: Diagram, members: Mapping[Block, Process], beyond: Beyond, tolerance: float) -> None:
+        self.diagram, self.members, self._beyond, self.tolerance = diagram, members, beyond, tolerance
+        self._distinct = list(dict.fromkeys(members.values()))
+        self.beats = tuple(dict.fromkeys(beat for member in self._distinct for beat in member.beats))
+        self.restores_at_tests = any(member.restores_at_tests for member in self._distinct)
+
+    def marks(self, low: float, high: float) -> Array:
+        return distinct(np.concatenate([member.marks(low, high) for member in self._distinct]))
+
+    def _each(self, read: Reading, course: Course) -> dict[Process, Array]:
+        return {member: raised(read(member, course)) for member in self._distinct}
+
+    def inputs(self, read: Reading) -> dict[Block, Array]:
+        """[down or up, value or upper bound, time] for each variable."""
+        found = {}
+        for member in self._distinct:
+            down = read(member, Course.DOWN)
+            found[member] = np.array([raised(down), raised(1 - down if down.value.max() < 0.5 else read(member, Course.UP))])
+        return {block: found[member] for block, member in self.members.items()}
+
+    def _course(self, course: Course, read: Reading) -> Approx:
+        inputs = self.inputs(read)
+        rates = {} if course.is_probability else self._each(read, course)
+        parts = []
+        for batch in self.diagram.batches(next(iter(inputs.values())).shape[-1]):
+            some = {block: values[..., batch] for block, values in inputs.items()}
+            if course is Course.CAPACITY:
+                parts.append(self._beyond.capacities.expected(some))
+            elif course.is_probability:
+                parts.append(self.diagram.evaluate(some, PLAIN)[int(course is Course.UP)])
+            else:
+                importance = self.diagram.importances(some, PLAIN)[1]
+                parts.append(sum(importance[block] * rates[member][:, batch] for block, member in self.members.items()))
+        found = lowered(np.concatenate(parts, axis=-1))
+        return found.clip(0.0, 1.0) if course.is_probability else found
+
+    def at(self, course: Course, t: Array) -> Approx:
+        return self._course(course, lambda member, asked: member.at(asked, t).like(t))
+
+    def steady(self) -> Process:
+        steady = {member: member.steady() for member in self._distinct}
+        members = {block: steady[member] for block, member in self.members.items()}
+        return Independent(self.diagram, members, self._beyond, self.tolerance)
+
+    def average(self, course: Course) -> Approx:
+        if self.beats:
+            return super().average(course)
+        return self._course(course, lambda member, asked: member.limit(asked))[0]
+
+    def interval_reliability(self, start: Array, duration: Array) -> Approx:
+        return self._beyond.interval_reliability(start, duration)
+
+    def limit_interval_reliability(self, duration: Array) -> Approx:
+        self.limit(Course.UP)  # refused where there is none
+        return self._beyond.interval_reliability(None, duration)
+
+    def total_from(self, course: Course, start: Array) -> Approx:
+        unrepaired = None if course is Course.CAPACITY else self._beyond.unrepaired
+        return unrepaired.total_from(course, start) if unrepaired else super().total_from(course, start)
+
+    def mean_up_time(self) -> Approx:
+        return unrepaired.mean_up_time() if (unrepaired := self._beyond.unrepaired) else super().mean_up_time()
+
+    def vesely_rate(self, t: Array) -> Approx:
+        return unrepaired.vesely_rate(t) if (unrepaired := self._beyond.unrepaired) else super().vesely_rate(t)
+
+    def limit_vesely_rate(self) -> Approx:
+        return unrepaired.limit_vesely_rate() if (unrepaired := self._beyond.unrepaired) else super().limit_vesely_rate()
