@@ -163,6 +163,8 @@ class Law(ABC):
 
     def integral(self, log_integrand: Callable[[Array, Array], Array], low: float, high: float) -> Approx:
         """The integral over [low, high] of exp(log_integrand(t, H(t))), a function as smooth as the law."""
+        if self.domain[1] < math.inf:
+            self.cumulative_hazard(np.array([low, high]))  # refused outside the domain
         period = common_period(self.beats) if self.beats else None
         if period and min(high, self.landmarks[-1]) - low > _FOLLOWED_PERIODS * period:
             return self._integral_by_periods(log_integrand, low, high, period)

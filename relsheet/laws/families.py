@@ -10,6 +10,7 @@ import numpy as np
 from relsheet.laws.base import Law
 from relsheet.laws.composite import competing, mixture, shifted
 from relsheet.laws.elementary import Exponential, Fixed, Lomax, Uniform, Weibull
+from relsheet.laws.power import Power
 from relsheet.laws.special import Gamma, InverseGaussian, Lognormal, Normal
 from relsheet.laws.sums import add
 from relsheet.text import Text
@@ -118,6 +119,12 @@ FAMILIES = {
             Text("The DN (diffusion) law."),
             lambda mean, sd: InverseGaussian(mean, sd),
             aliases=("dn", "wald", "inverse normal"),
+        ),
+        Family(
+            "power",
+            Text("F = F min + (F max - F min)·((t - Min)/(Max - Min))^Shape, from Min to Max only."),
+            lambda min, max, f_min, f_max, shape: Power(min, max, f_min, f_max, shape),
+            aliases=("power model",),
         ),
         Family(
             "competing",

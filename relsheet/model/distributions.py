@@ -6,12 +6,14 @@ from typing import Annotated, Any
 
 from relsheet.laws.families import FAMILIES
 from relsheet.model.context import Context
-from relsheet.model.kinds import Keyword, LawCell, ListOf, Quantity, Share, Words, listing
+from relsheet.model.kinds import Keyword, LawCell, ListOf, Quantity, Reference, Share, Words, listing
 from relsheet.model.row import Column, Row
-from relsheet.model.spelling import Vocabulary
-from relsheet.text import Text, both, sentences
+from relsheet.model.spelling import Vocabulary, name_key
+from relsheet.text import Text, both, quoted, sentences
 
-FAMILY_NAMES = Vocabulary("family", {name: family.aliases for name, family in FAMILIES.items()})
+BEST = "best"
+FAMILY_NAMES = Vocabulary("family", {name: family.aliases for name, family in FAMILIES.items()} | {BEST: ("best fit",)})
+NOT_FITTED = ("power", "competing", "sum", "mixture")
 PARAMETERS = tuple(
     dict.fromkeys(name for family in FAMILIES.values() for names in family.parameter_sets for name in names)
 )
@@ -63,6 +65,8 @@ class Distribution(Row):
     sigma: Annotated[Number, Column("Sigma", Quantity(), Text("The standard deviation of ln t."), ("σ",))] = None
     min: Annotated[Number, Column("Min", Quantity(1, zero=True), Text("The lower end."), ("Minimum",))] = None
     max: Annotated[Number, Column("Max", Quantity(1), Text("The upper end."), ("Maximum",))] = None
+    f_min: Annotated[Number, Column("F min", Share(), Text("Of a power law: the probability of failure by Min."))] = None
+    f_max: Annotated[Number, Column("F max", Share(), Text("Of a power law: the probability of failure by Max."))] = None
     shift: Annotated[
         Number,
         Column(
@@ -75,13 +79,24 @@ class Distribution(Row):
     of: Annotated[
         tuple[str | float, ...],
         Column(
-            "Of", ListOf(LawCell(), commas=True), Text("The laws that this one is made of, separated by semicolons.")
+            "Of",
+            ListOf(LawCell(sheets=("Distributions", "Items", "Systems", "States", "Resources", "Lifetimes")), commas=True),
+            Text("The laws that this one is made of, separated by semicolons; for a power law, what it is fitted to."),
         ),
     ] = ()
     weights: Annotated[
         tuple[float, ...],
         Column("Weights", ListOf(Share()), Text("The share of each law in a mixture; together 100%.")),
     ] = ()
+    data: Annotated[
+        str | None,
+        Column(
+            "Data",
+            Reference(("Lifetimes",)),
+            Text("A data set: the blank parameters are fitted to it, and the filled ones held."),
+            ("Data set",),
+        ),
+    ] = None
 
     def given(self) -> dict[str, Any]:
         """The filled parameters, with a variance as a deviation."""
@@ -91,16 +106,38 @@ class Distribution(Row):
         return given
 
     def references(self) -> Iterator[tuple[str, str]]:
-        return (("of", law) for law in self.of or () if isinstance(law, str))
+        yield from (("of", law) for law in self.of or () if isinstance(law, str))
+        yield from [("data", self.data)] if self.data else []
 
     def check(self, context: Context) -> None:
         self.at_most_one(context, "sd", "variance")
-        if self.family and self._has_a_parameter_set(context):
+        if self.family and self._suits_its_source(context) and self._has_a_parameter_set(context):
             self._check_values(context)
+
+    def _suits_its_source(self, context: Context) -> bool:
+        cause, column = None, "data"
+        others = [law for law in self.of or () if isinstance(law, str) and context.names[name_key(law)].sheet != self.SHEET]
+        if self.family == BEST and not self.may_have("data"):
+            cause = Text("The family best is chosen by its fit to data. Name a data set under Data.")
+        elif self.family == BEST and (given := self.filled(*PARAMETERS, "variance")):
+            cause, column = Text("With the family best, no parameter can be held. Clear it, or name a family."), given[0]
+        elif self.has("data") and self.family in NOT_FITTED:
+            cause = Text("This family cannot be fitted to data. Clear Data, or choose a simple family.")
+        elif self.family == "power" and self.has("shift"):
+            cause, column = Text("A power law has no shift. Add it to Min and Max instead."), "shift"
+        elif self.family == "power" and self.of and len(self.of) > 1:
+            cause, column = Text("A power law is fitted to one subject. Name only one."), "of"
+        elif self.family != "power" and others:
+            cause, column = Text("{name} is not a distribution, as it must be here.", name=quoted(others[0])), "of"
+        if cause:
+            context.problems.error(self.place(column), cause)
+        return not cause and self.family != BEST
 
     def _has_a_parameter_set(self, context: Context) -> bool:
         given, sets = set(self.given()), FAMILIES[self.family].parameter_sets
-        if any(given == set(names) for names in sets):
+        if self.family == "power" and "of" in given and given & {"max", "f_max"} and given - {"of"} <= set(sets[0]):
+            return True
+        if any(given <= set(names) if self.has("data") else given == set(names) for names in sets):
             return True
         if self.record.table.misspelt:
             return False
@@ -128,6 +165,8 @@ class Distribution(Row):
             error(self.place("mean"), Text("The mean must be above zero. For no time at all, use the fixed family."))
         if self.min is not None and self.max is not None and self.min >= self.max:
             error(self.place("max"), Text("Max must be above Min. For a time without spread, use the fixed family."))
+        if self.f_min is not None and self.f_max is not None and self.f_min >= self.f_max:
+            error(self.place("f_max"), Text("F max must be above F min. Correct one of the two."))
         if self.family == "erlang":
             shape = self.shape or ((self.mean / sd) ** 2 if self.mean and (sd := self.given().get("sd")) else 1.0)
             if abs(shape - round(shape)) > 1e-9 * shape:

@@ -269,12 +269,13 @@ class LawCell(Kind):
     """The name of a distribution, or a time: the mean of an exponential law."""
 
     zero: bool = True
+    sheets: tuple[str, ...] = ("Distributions",)
     takes_unit = True
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> str | float:
         typed = as_typed(value)
         found = context.find(typed)
-        if found and found.sheet == "Distributions":
+        if found and found.sheet in self.sheets:
             if isinstance(value, float):
                 context.warnings.append(
                     Text("{text} is taken as the name of a distribution. For a time, add its unit.", text=quoted(typed))

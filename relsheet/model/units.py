@@ -39,7 +39,7 @@ class Unit:
     """`factor` · `base`^`power`. A plain multiplier, such as %, has no base."""
 
     base: str | None
-    power: int
+    power: float
     factor: float = 1.0
     name: str | None = None
     own: str | None = None
@@ -62,7 +62,7 @@ class Unit:
         own, other = SECONDS[self.base] ** abs(self.power), SECONDS[base] ** abs(self.power)
         return value * own / other if self.power > 0 else value * other / own
 
-    def raised(self, power: int) -> "Unit":
+    def raised(self, power: float) -> "Unit":
         """The unit of a result with this power of time: `yr` gives a rate in 1/yr."""
         if power == self.power:
             return self

@@ -117,7 +117,9 @@ class SystemLaw(Law):
         """The members', and more where the system's own law is steeper than theirs."""
         marks = distinct(np.concatenate([NO_TIMES, *(coarsened(law.landmarks) for law in self._distinct)]))
         marks = marks[(marks >= self.domain[0]) & (marks <= self.domain[1])]
-        if not marks.size or self.domain[1] < math.inf:
+        if self.domain[1] < math.inf:
+            return distinct(np.r_[marks, [end for end in self.domain if end]])
+        if not marks.size:
             return marks
         marks = np.r_[marks[0] * 2.0 ** np.array([-16, -8, -4]), marks, marks[-1] * 2.0 ** np.arange(1, 4)]
         marks = marks[: 1 + int(np.sum(self.cumulative_hazard(marks) < 745))]

@@ -1,0 +1,1 @@
+"""Ageing, service life and cost."""

@@ -1,0 +1,1 @@
+"""Estimates from field data, with their confidence bounds."""

@@ -1,0 +1,212 @@
+"""Maximum likelihood for a family, with some of its parameters held. What has no maximum is refused with the cause."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from relsheet.errors import NoAnswer
+from relsheet.laws.base import Law
+from relsheet.laws.composite import shifted
+from relsheet.laws.families import FAMILIES, Family, Parameters
+from relsheet.numerics.arrays import EPS, Array
+from relsheet.numerics.climb import Summit, climb, golden
+from relsheet.solvers.estimation.sample import Sample
+from relsheet.text import Term, Text
+
+CANDIDATES = ("exponential", "weibull", "gamma", "lognormal", "normal", "rayleigh", "lomax", "inverse gaussian")
+FITTED = (*CANDIDATES, "erlang", "uniform", "fixed")
+SPREADS = ("shape", "sigma", "sd")
+
+_RANGES = {"shape": (1e-3, 1e7), "sigma": (1e-6, 20.0)}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A family over its `free` parameters, each as its logarithm (`mu` already is one)."""
+
+    family: Family
+    held: Parameters
+    free: tuple[str, ...]
+    shift: float
+    sample: Sample
+
+    def parameters(self, x: Array) -> Parameters:
+        """The family's own."""
+        free = {name: float(value if name == "mu" else np.exp(value)) for name, value in zip(self.free, x, strict=True)}
+        return self.family.own_parameters(self.held | free)
+
+    def law(self, x: Array) -> Law:
+        return shifted(self.family.make(**self.parameters(x)), self.shift)
+
+    @cached_property
+    def limits(self) -> Array:
+        """[lowest or highest, parameter]: beyond these, the data do not hold the parameter."""
+        times = self.sample.middle[self.sample.middle > 0]
+        span = (float(times.min()) * 1e-12, float(times.max()) * 1e30) if times.size else (1.0, 1.0)
+        ranges = _RANGES | ({"shape": (0.05, 1e5)} if self.family.name in ("weibull", "lomax") else {})
+        return np.log([ranges.get(name, span[::-1] if name == "rate" else span) for name in self.free]).T * [
+            -1 if name == "rate" else 1 for name in self.free
+        ]
+
+    def log_likelihood(self, x: Array) -> float:
+        if not ((x >= self.limits[0] - 1) & (x <= self.limits[1] + 1)).all():
+            return -math.inf
+        try:
+            return self.sample.log_likelihood(self.law(x))
+        except (OverflowError, ZeroDivisionError, ValueError):
+            return -math.inf
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    summit: Summit
+    extra: int = 0
+    """Fitted parameters that the model holds, such as a whole shape."""
+
+    @cached_property
+    def law(self) -> Law:
+        return self.model.law(self.summit.point)
+
+    @property
+    def aicc(self) -> float:
+        k, n = len(self.model.free) + self.extra, self.model.sample.units
+        return 2 * k - 2 * self.summit.height + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
+
+
+def fit(sample: Sample, family: Family, held: Parameters, shift: float = 0.0) -> Fit:
+    names = next(names for names in family.parameter_sets if set(held) <= set(names))
+    free = tuple(sorted((name for name in names if name not in held), key=lambda name: name not in SPREADS))
+    model = Model(family, held, free, shift, sample)
+    if not free:
+        return Fit(model, Summit(np.zeros(0), sample.log_likelihood(model.law(np.zeros(0))), None, 0.0))
+    _check_sample(model)
+    if family.name in ("uniform", "fixed"):
+        return _at_the_edges(model)
+    if family.name == "erlang" and "shape" not in held:
+        return _whole_shape(model)
+    is_plain = family.name == "weibull" and not held and not shift and not sample.is_interval.any()
+    summit = _weibull(sample) if is_plain else climb(model.log_likelihood, max(_starts(model), key=model.log_likelihood))
+    if summit is None or not ((summit.point > model.limits[0]) & (summit.point < model.limits[1])).all():
+        raise NoAnswer(
+            Text(
+                "The likelihood of the {family} family has no maximum for these data: it keeps rising as a parameter "
+                "runs off to zero or infinity. Choose another family, or fill in a parameter to hold it.",
+                family=Term("family", family.name),
+            )
+        )
+    return Fit(model, summit)
+
+
+def ranked(sample: Sample, shift: float = 0.0) -> list[Fit]:
+    """The families that can be fitted, the lowest AICc first."""
+    fits, refusals = [], []
+    for name in CANDIDATES:
+        try:
+            fits.append(fit(sample, FAMILIES[name], {}, shift))
+        except NoAnswer as refusal:
+            refusals.append(refusal)
+    if not (usable := [one for one in fits if one.aicc < math.inf]):
+        raise NoAnswer(Text("There are too few units to compare families. Choose one.")) if fits else refusals[0]
+    return sorted(usable, key=lambda one: one.aicc)
+
+
+def _check_sample(model: Model) -> None:
+    sample = model.sample
+    if not sample.failures:
+        raise NoAnswer(
+            Text("There is no failure, so nothing can be fitted. Ask the data set for constant_failure_rate, which has a bound.")
+        )
+    earliest = float(sample.high.min())
+    may_be_zero = model.family.name in ("exponential", "normal", "lomax", "uniform", "fixed")
+    if earliest < model.shift or (earliest == model.shift and not (may_be_zero and sample.exposure > 0)):
+        raise NoAnswer(
+            Text("A failure at {time} is impossible under this law. Correct that row, or give it an Until.", time=earliest)
+        )
+    if len(model.free) > 1 and sample.low.max() <= earliest:
+        raise NoAnswer(
+            Text(
+                "All failures may have come at one time, with no unit known to last longer, so the data show no spread. "
+                "Hold the shape or the spread by filling it in, or use the exponential family."
+            )
+        )
+
+
+def _starts(model: Model) -> list[Array]:
+    sample = model.sample
+    times, counts = sample.middle[~sample.is_suspended] - model.shift, sample.count[~sample.is_suspended]
+    mean = max(float(np.average(times, weights=counts)), float(times.max()) * 1e-9, 1e-300)
+    spread = math.sqrt(float(np.average((times - mean) ** 2, weights=counts))) or mean
+    overall = max(sample.exposure / sample.failures, mean)
+    lengths = [mean, overall, float(sample.middle.max()), spread * spread / mean, spread]
+    options = {"shape": [0.5, 1.0, 3.0, mean / spread, (mean / spread) ** 2], "sigma": [0.5, 2.0, spread / mean]}
+    options["rate"] = [1 / length for length in lengths]
+    return [np.log(start) for start in product(*(options.get(name, lengths) for name in model.free))]
+
+
+def _weibull(sample: Sample) -> Summit | None:
+    """For a given shape the scale has a formula, which leaves one equation, solved by Newton's method in a bracket."""
+    top, failures = math.log(sample.low.max()), sample.failures
+    late = sample.entry > 0
+    times, counts = np.r_[sample.low, sample.entry[late]], np.r_[sample.count, -sample.count[late]]
+    logs = np.log(np.maximum(times, 1e-300)) - top
+    counts = counts * (times > 0)
+    mean_log = float((sample.count * sample.is_exact) @ logs[: sample.low.size]) / failures
+    low, high, x = math.log(0.04), math.log(2e5), 0.0
+    for _ in range(100):
+        shape = math.exp(x)
+        weights = counts * np.exp(shape * logs)
+        total = float(weights.sum())
+        first = float((weights := weights * logs).sum()) / total
+        second = float(weights @ logs) / total
+        excess, slope = first - 1 / shape - mean_log, shape * (second - first * first) + 1 / shape
+        if abs(step := excess / slope) < 1e-12 or high - low < 1e-13:
+            break
+        low, high = (low, x) if excess > 0 else (x, high)
+        x = x - step if low < x - step < high else (low + high) / 2
+    if abs(step) > 1e-9 or slope <= 0:
+        return None
+    scale = math.log(total / failures) / shape
+    along = shape * (first - scale)
+    information = failures * np.array([[along * along + shape * slope, -shape * along], [-shape * along, shape * shape]])
+    height = failures * (x - top - shape * scale + (shape - 1) * mean_log - 1)
+    return Summit(np.array([x, top + scale]), height, information, (abs(step) + 64 * EPS) * math.sqrt(failures) * (1 + shape))
+
+
+def _whole_shape(model: Model) -> Fit:
+    gamma, held = FAMILIES["gamma"], dict(model.held)
+    if "sd" in held:
+        raise NoAnswer(Text("An erlang law cannot be fitted with SD held. Use the gamma family."))
+    free = fit(model.sample, gamma, held, model.shift)
+    shape = free.model.parameters(free.summit.point)["shape"]
+    wholes = {max(math.floor(shape), 1), math.ceil(shape)}
+    best = max((fit(model.sample, model.family, held | {"shape": float(k)}, model.shift) for k in wholes), key=lambda one: one.summit.height)
+    return Fit(best.model, best.summit, 1)
+
+
+def _at_the_edges(model: Model) -> Fit:
+    """The likelihood of a uniform or a fixed law is not smooth, so it gives no bounds."""
+    sample, held = model.sample, model.held
+    earliest, latest = float(sample.high.min()) - model.shift, float(sample.low.max()) - model.shift
+    if model.family.name == "fixed":
+        if latest > earliest or not sample.is_exact.any():
+            raise NoAnswer(Text("A fixed law fits only data whose times are all the same. Choose another family."))
+        return Fit(Model(model.family, {"mean": earliest}, (), model.shift, sample), Summit(np.zeros(0), 0.0, None, 0.0), 1)
+
+    def height(low: float, high: float) -> float:
+        return sample.log_likelihood(shifted(model.family.make(low, high), model.shift)) if low < high else -math.inf
+
+    def best_high(low: float) -> float:
+        least = max(latest, low) * (1 + 4 * EPS)
+        return held.get("max") or math.exp(golden(lambda x: height(low, math.exp(x)), math.log(least or earliest * 1e-9), math.log(1e9 * max(least, earliest))))
+
+    low = held.get("min", earliest)
+    if "min" not in held and sample.is_interval.any():
+        low = golden(lambda start: height(start, best_high(start)), 0.0, earliest)
+    ends = {"min": low, "max": float(f"{best_high(low):.12g}") if best_high(low) < latest * (1 + 1e-12) else best_high(low)}
+    if not (top := height(low, best_high(low))) > -math.inf:
+        raise NoAnswer(Text("Some of the data lie outside Min and Max. Clear those cells, or correct them."))
+    return Fit(Model(model.family, ends, (), model.shift, sample), Summit(np.zeros(0), top, None, 1e-7), len(model.free))
