@@ -101,3 +101,12 @@ class BadFile(Refusal):
 
 class NoAnswer(Refusal):
     """A valid request has no answer."""
+
+    is_final = False
+    """Whether it is useless to try fewer of its points."""
+
+
+class TooMuchWork(NoAnswer):
+    """The model is past a stated size."""
+
+    is_final = True

@@ -11,21 +11,23 @@ from relsheet.text import Text
 measure = Topic(Text("Availability"), "process")
 
 
-def _value(process: Process, course: Course, ask: Ask) -> Approx:
+def value_of(process: Process, course: Course, ask: Ask) -> Approx:
     return process.limit(course) if ask.is_limit else process.at(course, ask.time)
 
 
-def _total(process: Process, course: Course, ask: Ask) -> Approx:
+def total_of(process: Process, course: Course, ask: Ask) -> Approx:
     if ask.is_limit:
-        return process.limit(course) * ask.duration
+        return process.limit_mean(course, ask.duration) * ask.duration
     return process.total_from(course, ask.time) if ask.is_endless else process.total(course, ask.time, ask.duration)
 
 
-def _mean(process: Process, course: Course, ask: Ask) -> Approx:
+def mean_of(process: Process, course: Course, ask: Ask) -> Approx:
     if ask.is_endless:
         return process.average(course)
-    if ask.is_limit or ask.is_instant:
-        return _value(process, course, ask)
+    if ask.is_limit and not ask.is_instant:
+        return process.limit_mean(course, ask.duration)
+    if ask.is_instant:
+        return value_of(process, course, ask)
     mean = process.total(course, ask.time, ask.duration) / ask.duration
     return mean.clip(0.0, 1.0) if course.is_probability else mean
 
@@ -40,9 +42,10 @@ def _mean(process: Process, course: Course, ask: Ask) -> Approx:
     "A",
     "instantaneous availability",
     "point availability",
+    "safe probability",
 )
 def availability(process: Process, ask: Ask) -> Approx:
-    return _value(process, Course.UP, ask)
+    return value_of(process, Course.UP, ask)
 
 
 @measure(
@@ -56,9 +59,10 @@ def availability(process: Process, ask: Ask) -> Approx:
     "instantaneous unavailability",
     "PFD",
     "PFD(t)",
+    "danger probability",
 )
 def unavailability(process: Process, ask: Ask) -> Approx:
-    return _value(process, Course.DOWN, ask)
+    return value_of(process, Course.DOWN, ask)
 
 
 @measure(
@@ -72,7 +76,7 @@ def unavailability(process: Process, ask: Ask) -> Approx:
     "A(t1,t2)",
 )
 def mean_availability(process: Process, ask: Ask) -> Approx:
-    return _mean(process, Course.UP, ask)
+    return mean_of(process, Course.UP, ask)
 
 
 @measure(
@@ -87,7 +91,7 @@ def mean_availability(process: Process, ask: Ask) -> Approx:
     "U(t1,t2)",
 )
 def mean_unavailability(process: Process, ask: Ask) -> Approx:
-    return _mean(process, Course.DOWN, ask)
+    return mean_of(process, Course.DOWN, ask)
 
 
 @measure(
@@ -100,7 +104,7 @@ def mean_unavailability(process: Process, ask: Ask) -> Approx:
     "expected up time",
 )
 def maut(process: Process, ask: Ask) -> Approx:
-    return _total(process, Course.UP, ask)
+    return total_of(process, Course.UP, ask)
 
 
 @measure(
@@ -113,7 +117,7 @@ def maut(process: Process, ask: Ask) -> Approx:
     "expected down time",
 )
 def madt(process: Process, ask: Ask) -> Approx:
-    return _total(process, Course.DOWN, ask)
+    return total_of(process, Course.DOWN, ask)
 
 
 @measure(
@@ -147,7 +151,7 @@ def interval_reliability(process: Process, ask: Ask) -> Approx:
     "renewal density",
 )
 def failure_intensity(process: Process, ask: Ask) -> Approx:
-    return _value(process, Course.FAILURES, ask)
+    return value_of(process, Course.FAILURES, ask)
 
 
 @measure(
@@ -161,7 +165,7 @@ def failure_intensity(process: Process, ask: Ask) -> Approx:
     "repair intensity",
 )
 def restoration_intensity(process: Process, ask: Ask) -> Approx:
-    return _value(process, Course.RESTORATIONS, ask)
+    return value_of(process, Course.RESTORATIONS, ask)
 
 
 @measure(
@@ -175,7 +179,7 @@ def restoration_intensity(process: Process, ask: Ask) -> Approx:
     "z(t1,t2)",
 )
 def mean_failure_intensity(process: Process, ask: Ask) -> Approx:
-    return _mean(process, Course.FAILURES, ask)
+    return mean_of(process, Course.FAILURES, ask)
 
 
 @measure(
@@ -186,7 +190,7 @@ def mean_failure_intensity(process: Process, ask: Ask) -> Approx:
     RATE,
 )
 def mean_restoration_intensity(process: Process, ask: Ask) -> Approx:
-    return _mean(process, Course.RESTORATIONS, ask)
+    return mean_of(process, Course.RESTORATIONS, ask)
 
 
 @measure(
@@ -201,7 +205,7 @@ def mean_restoration_intensity(process: Process, ask: Ask) -> Approx:
     "N(t)",
 )
 def expected_failures(process: Process, ask: Ask) -> Approx:
-    return _total(process, Course.FAILURES, ask)
+    return total_of(process, Course.FAILURES, ask)
 
 
 @measure(
@@ -214,7 +218,7 @@ def expected_failures(process: Process, ask: Ask) -> Approx:
     "expected repairs",
 )
 def expected_restorations(process: Process, ask: Ask) -> Approx:
-    return _total(process, Course.RESTORATIONS, ask)
+    return total_of(process, Course.RESTORATIONS, ask)
 
 
 @measure(
@@ -293,5 +297,5 @@ def motbf(process: Process, ask: Ask) -> Approx:
 
 @also("motbf", "operation")
 def _motbf_of_item(operation: Operation, ask: Ask) -> Approx:
-    operation.process.cycle()  # refuses an item that is not repaired
-    return operation.life.mean()
+    cycle = operation.process.cycle()  # refuses an item that is not repaired
+    return operation.life.mean() if operation.life else cycle.up

@@ -8,13 +8,18 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
+import numpy as np
+
+from relsheet.model.context import Context
+from relsheet.model.kinds import Kind
+from relsheet.solvers.estimation.bounds import Estimate
 from relsheet.model.spelling import Vocabulary
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import Array
 from relsheet.subjects.parts import Dimension, Part
 from relsheet.text import Term, Text
 
-_MODULES = ("life", "availability", "maintainability")
+_MODULES = ("life", "availability", "maintainability", "systems", "residual", "danger", "service", "resources", "estimates", "records")
 
 
 class Needs(Flag):
@@ -41,7 +46,17 @@ class Ask:
     time: Array
     duration: Array
     level: Array
-    value: Any = None
+    value: Any
+    context: Context
+
+    def amount(self, value: Approx | Array | float, power: float = 1, digits: int = 4) -> Text:
+        """For a sentence about the first point."""
+        return self.context.amount(float(np.ravel(value.value if isinstance(value, Approx) else value)[0]), power, digits)
+
+    @property
+    def percent(self) -> Text:
+        """The first point's level."""
+        return Text("{number}%", number=100 * float(self.level[0]))
 
     @property
     def is_limit(self) -> bool:
@@ -58,7 +73,8 @@ class Ask:
         return bool(self.duration[0] == 0)
 
 
-Compute = Callable[[Any, Ask], Approx | list[Part]]
+Found = Approx | Estimate | list[Part]
+Compute = Callable[[Any, Ask], Found]
 C = TypeVar("C", bound=Compute)
 
 
@@ -72,8 +88,15 @@ class Measure:
     needs: Needs
     dimension: Dimension
     aliases: tuple[str, ...] = ()
+    value: Kind | None = None
+    """How to read a request's Value, if it needs one."""
     ways: dict[str, Compute] = field(default_factory=dict)
     """By the facet that each needs. The latest declared that a subject has is used."""
+    other_needs: dict[str, Needs] = field(default_factory=dict)
+    """By facet, where they differ."""
+
+    def needs_of(self, kind: type | None) -> Needs:
+        return self.other_needs.get((kind and self.facet_for(kind)) or "", self.needs)
 
     @property
     def term(self) -> Term:
@@ -108,20 +131,22 @@ class Topic:
     facet: str
 
     def __call__(
-        self, meaning: Text, formula: str, source: str, needs: Needs, dimension: Dimension, *aliases: str
+        self, meaning: Text, formula: str, source: str, needs: Needs, dimension: Dimension, *aliases: str, value: Kind | None = None
     ) -> Callable[[C], C]:
         """Declares the decorated function as the measure of its name."""
 
         def declare(compute: C) -> C:
             name = compute.__name__
-            _MEASURES[name] = Measure(name, self.title, meaning, formula, source, needs, dimension, aliases)
+            _MEASURES[name] = Measure(name, self.title, meaning, formula, source, needs | Needs.VALUE if value else needs, dimension, aliases, value)
             return _MEASURES[name].on(self.facet)(compute)
 
         return declare
 
 
-def also(name: str, facet: str) -> Callable[[C], C]:
+def also(name: str, facet: str, needs: Needs | None = None) -> Callable[[C], C]:
     """Declares another way to compute a measure, for subjects with this facet."""
+    if needs is not None:
+        _MEASURES[name].other_needs[facet] = needs
     return _MEASURES[name].on(facet)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -47,6 +47,7 @@ class Query:
     value: Any = None
     unit: Unit | None = None
     requirement: Requirement | None = None
+    is_simulated: bool = False
 
 
 def plan(subjects: Subjects) -> list[Query]:
@@ -120,10 +121,13 @@ class _Planner:
         if not request.measure:
             return None
         measure, levels = self._measure()
+        definition = self.context.find(request.subject or "")
+        measure = replace(measure, needs=needs) if (needs := measure.needs_of(definition and KINDS[definition.sheet])) != measure.needs else measure
         known = len(self.context.problems)
         if request.subject:
             self._check_subject(measure)
         self._check_cells(measure, levels)
+        value = self._value(measure)
         if any(getattr(request, name) is None for name in request.record.entries) or not request.subject:
             return None
         if any(problem.severity == "error" for problem in self.context.problems[known:]):
@@ -135,8 +139,17 @@ class _Planner:
         points = [point._replace(level=level) for point in self._points(measure) for level in levels or [None]]
         name = request.id or str(request.record.row)
         return Query(
-            name, request.subject, measure, points, request.place("measure"), None, request.unit, request.requirement
+            name, request.subject, measure, points, request.place("measure"), value, request.unit, request.requirement, request.method == "simulation"
         )
+
+    def _value(self, measure: Measure) -> Any:
+        request = self.request
+        if measure.value is None or (request.may_have("value") and request.value is None):
+            return None
+        if not request.has("value"):
+            cause = Text("{measure} needs a Value. {meaning}.", measure=measure.term, meaning=measure.meaning)
+            raise BadValue(cause, request.place("value"))
+        return replace(Request.column("value"), kind=measure.value).read(request.record.entries["value"], self.context)
 
     def _measure(self) -> tuple[Measure, tuple[float, ...]]:
         request = self.request

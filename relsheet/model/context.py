@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relsheet.errors import BadValue, Place, Problems
 from relsheet.model.spelling import did_you_mean, generous_slips, name_key, nearest
 from relsheet.model.units import Unit, amount
-from relsheet.text import Term, Text, either, quoted, sentences
+from relsheet.text import Figure, Term, Text, either, quoted, sentences
 
 _MOST_SUGGESTIONS = 200  # each compares the name with all others
 
@@ -64,6 +64,6 @@ class Context:
     def unit(self) -> Unit:
         return Unit(self.time_unit, 1)
 
-    def amount(self, value: float, power: int = 1) -> Text:
+    def amount(self, value: float, power: float = 1, digits: int = 8) -> Text:
         """A time, or a power of one, with the workbook's unit."""
-        return amount(value, Unit(self.time_unit, power))
+        return amount(Figure(value, digits), Unit(self.time_unit, power))

@@ -116,3 +116,8 @@ class Experiment(Row):
     notes: Annotated[
         str | None, Column("Notes", Words(), Text("Your remarks."), ("Note", "Comment", "Comments", "Remarks"))
     ] = None
+
+    @property
+    def response_is_time(self) -> bool:
+        entry = self.record.entries["response"]
+        return Amount(1).unit_in(entry.value, entry.unit) is not None

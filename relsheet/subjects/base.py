@@ -1,12 +1,16 @@
 """What all subjects share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from relsheet.model.book import Book
 from relsheet.model.row import Row
+from relsheet.numerics.beats import Beat
+from relsheet.solvers.estimation.region import Region
+from relsheet.solvers.simulation.estimates import Trial
+from relsheet.subjects.charts import Curve
 from relsheet.text import Text
 
 R = TypeVar("R", bound=Row)
@@ -24,12 +28,18 @@ class Usual(NamedTuple):
     levels: tuple[float, ...] = ()
 
 
+class Faulty(Exception):
+    """A subject cannot be built, for reasons that it has reported."""
+
+
 @dataclass
 class Subjects:
     """The subjects of a workbook that could be built, by name."""
 
     book: Book
     built: dict[str, "Subject[Any]"] = field(default_factory=dict)
+    copies: int = 0
+    """How many blocks have been copied for systems."""
 
     def get(self, name: str, kind: type[S]) -> S:
         subject = self.built[name]
@@ -40,7 +50,7 @@ class Subjects:
 class Subject(ABC, Generic[R]):
     """Something that can be asked about. A measure applies if the class has the attribute (the facet) that it needs.
 
-    Building a subject is quick, and reports the mistakes that need its laws to be seen. Solving is left to its facets.
+    Building a subject reports the mistakes that need its laws to be seen. Solving is left to its facets.
     """
 
     KIND: ClassVar[Text]
@@ -48,6 +58,27 @@ class Subject(ABC, Generic[R]):
     def __init__(self, name: str, row: R, subjects: Subjects) -> None:
         self.name, self.row, self.subjects = name, row, subjects
         self.context, self.settings = subjects.book.context, subjects.book.settings
+        self._known_problems = len(self.context.problems)
+
+    def stop_if_faulty(self) -> None:
+        if self.context.problems.has_errors_since(self._known_problems):
+            raise Faulty
+
+    @property
+    def trial(self) -> Trial:
+        return Trial(self.settings.seed, self.settings.confidence, self.name)
+
+    def simulated(self, facet: str) -> object | None:
+        """The facet by simulation, if it can be had that way."""
+        return None
+
+    def variants(self, facet: str) -> tuple[Region, Sequence[object]] | None:
+        """For what is fitted to data: the facet at each point on the edge of the confidence region."""
+        return None
+
+    def caveat(self, times: Sequence[float]) -> Text | None:
+        """A doubt about the answers at these times."""
+        return None
 
     @abstractmethod
     def usual(self) -> Iterator[Usual]: ...
@@ -59,6 +90,22 @@ class Subject(ABC, Generic[R]):
     def assumptions(self) -> Iterator[Text]:
         return iter(())
 
+    def outline(self) -> Iterator[tuple[int, Text]]:
+        """Its structure, as lines with their depths."""
+        return iter(())
+
+    def findings(self) -> Iterator[Text]:
+        """How it was solved and why, and where it is weakest."""
+        return iter(())
+
     def overview(self) -> Iterator[tuple[str, float]]:
         """Measures worth a chart, each with the time that the chart should reach."""
+        return iter(())
+
+    def tests(self) -> Sequence[Beat]:
+        """Its periodic tests, at which a chart must show a tooth."""
+        return ()
+
+    def charts(self) -> Iterator[Curve]:
+        """Those that it has whatever is asked."""
         return iter(())

@@ -1,23 +1,45 @@
 """Which kind of subject each sheet defines, and building them all."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from relsheet.errors import BadValue
+from relsheet.errors import Refusal
 from relsheet.model.book import Book
-from relsheet.subjects.base import Subject, Subjects
+from relsheet.subjects.base import Faulty, Subject, Subjects
+from relsheet.subjects.dataset import DataSetSubject
 from relsheet.subjects.distribution import DistributionSubject
 from relsheet.subjects.item import ItemSubject
+from relsheet.subjects.log import LogSubject
+from relsheet.subjects.replacement import ReplacementSubject
+from relsheet.subjects.resource import ResourceSubject
+from relsheet.subjects.state_model import StateModelSubject
+from relsheet.subjects.study import StudySubject
+from relsheet.subjects.system import SystemSubject
 
-KINDS: dict[str, type[Subject[Any]]] = {"Distributions": DistributionSubject, "Items": ItemSubject}
+KINDS: dict[str, type[Subject[Any]]] = {
+    "Distributions": DistributionSubject,
+    "Items": ItemSubject,
+    "Systems": SystemSubject,
+    "States": StateModelSubject,
+    "Lifetimes": DataSetSubject,
+    "Outages": LogSubject,
+    "Resources": ResourceSubject,
+    "Replacements": ReplacementSubject,
+    "Experiments": StudySubject,
+}
 
 
-def build_subjects(book: Book) -> Subjects:
-    """Builds each subject whose rows, and whose parts' rows, are free of mistakes."""
+def build_subjects(book: Book, unchanged: Mapping[str, Subject[Any]] | None = None) -> Subjects:
+    """Builds each subject whose rows, and whose parts' rows, are free of mistakes; but takes over the `unchanged`."""
     subjects, problems = Subjects(book), book.context.problems
     for name, row in book.subjects.items():
-        if name not in book.faulty and all(part in subjects.built for _, part in row.references()):
+        if unchanged and name in unchanged:
+            subjects.built[name] = unchanged[name]
+        elif name not in book.faulty and all(part in subjects.built for _, part in book.parts[name]):
             try:
                 subjects.built[name] = KINDS[row.SHEET](name, row, subjects)
-            except BadValue as refusal:
+            except Refusal as refusal:
                 problems.error(refusal.place or row.place(), refusal.reason)
+            except Faulty:
+                continue
     return subjects

@@ -1,16 +1,19 @@
 """The values that make up an answer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from relsheet.numerics.approx import Approx
-from relsheet.text import Text
+from relsheet.solvers.estimation.bounds import Bounds
+from relsheet.subjects.charts import Curve
+from relsheet.text import Term, Text
 
 
 @dataclass(frozen=True)
 class Dimension:
     """The power of time in a result, and whether the result is a probability."""
 
-    power: int = 0
+    power: float = 0
     is_probability: bool = False
     is_mixed: bool = False
     """Each part has its own."""
@@ -24,11 +27,23 @@ TIME_SQUARED = Dimension(2)
 MIXED = Dimension(is_mixed=True)
 
 
+def named(name: str) -> Term:
+    """One of our own names for a part, or a word that is an answer."""
+    return Term("part", name)
+
+
 @dataclass(frozen=True)
 class Part:
     """One of several values of a measure: one for each point asked, or one for all."""
 
-    name: str | None
+    name: str | Text | None
     value: Approx | Text
     dimension: Dimension | None = None
     """Where it is not the measure's own."""
+    bounds: Bounds | None = None
+    only: int | None = None
+    """The one point that it belongs to, if not to all."""
+    note: Text | None = None
+    decision: Text | None = None
+    """What follows from the answer at its first point, for the summary."""
+    chart: Callable[[], Curve] | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from relsheet.errors import NoAnswer
 from relsheet.laws.empirical import Empirical
-from relsheet.numerics.approx import Approx, Method
+from relsheet.numerics.approx import Approx, Method, choose
 from relsheet.numerics.arrays import EPS, SAME_TIME, Array
 from relsheet.solvers.estimation.bounds import Bounds, Estimate, binomial_bounds, normal_quantile
 from relsheet.solvers.estimation.sample import Sample
@@ -27,7 +27,7 @@ class Survival(LawLife):
     law: Empirical
 
     def __init__(self, sample: Sample, confidence: float) -> None:
-        self.sample, self._confidence = sample, confidence
+        self.sample, self.confidence = sample, confidence
         if sample.is_interval.any():
             super().__init__(turnbull(sample))
             return
@@ -69,7 +69,15 @@ class Survival(LawLife):
         if not before.value.all():
             raise NoAnswer(Text("Nothing survives until the interval starts. Ask for an earlier one."))
         share = (self.reliability(end) / before).clip(0.0, 1.0)
-        return Estimate(share, binomial_bounds(share.value, self._worth(start, end, share.value), self._confidence))
+        return Estimate(share, binomial_bounds(share.value, self._worth(start, end, share.value), self.confidence))
+
+    def ending_within(self, start: Array, end: Array) -> Estimate:
+        """R(start) - R(end). Bounds need an interval from 0, or units whose fates are all known at its end."""
+        before, by = (self.surviving(np.zeros(t.size), t).value for t in (start, end))
+        share = (choose(start > 0, before, 1.0) - by).clip(0.0, 1.0)
+        worth = [self._worth(np.zeros(t.size), t, level.value) for t, level in ((start, before), (end, by))]
+        is_complete = np.isclose(worth, self.sample.units, rtol=1e-9).all(axis=0)
+        return Estimate(share, binomial_bounds(share.value, worth[1] * ((start == 0) | is_complete), self.confidence))
 
     def _worth(self, start: Array, end: Array, share: Array) -> Array:
         """How many uncensored units the estimate is worth; 0 where that cannot be said."""
@@ -110,6 +118,6 @@ class Survival(LawLife):
             inside = (self.law.highs > low) & (self.law.highs < high) & np.isfinite(self._greenwood)
             pieces = np.diff(self.law.highs[inside], append=high) * self.law.levels[1:][inside]
             spreads.append(math.sqrt(np.cumsum(pieces[::-1])[::-1] ** 2 @ self._greenwood[inside]) or math.nan)
-        reach = normal_quantile(self._confidence) * np.array(spreads) / self.law.survival(start)
+        reach = normal_quantile(self.confidence) * np.array(spreads) / self.law.survival(start)
         bounds = np.maximum(found.value - reach, 0.0), np.minimum(found.value + reach, duration)
         return Estimate(found, Bounds(*bounds, Text("Greenwood bounds")))

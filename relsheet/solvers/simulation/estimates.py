@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relsheet.errors import NoAnswer
+from relsheet.errors import TooMuchWork
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.simulation.walker import OutOfBudget, Walker
@@ -51,7 +51,7 @@ class Sampler:
                 found = observe(walker)
             except OutOfBudget:
                 if left == BUDGET:
-                    raise NoAnswer(
+                    raise TooMuchWork(
                         Text(
                             "The simulation cannot finish {count} histories within its budget, since they hold too "
                             "many events. Ask for an earlier time, or use constant rates, which are solved exactly.",
@@ -66,9 +66,10 @@ class Sampler:
             count = int(min(4 * count, max(_CELLS_AT_ONCE // (self._size + width // 8), 30), count * left / spent))
 
     def estimate(
-        self, observe: Observe, most: Array | float | None = None, settled: bool = False, one_event: Array | float = math.nan
+        self, observe: Observe, most: Array | float | None = None, settled: bool = False, one_event: Array | float = math.nan, is_start: Array | bool = False
     ) -> Approx:
         """Means or ratios. `most` is the largest that one history can give; or `one_event` is what one event adds.
+        Quantities at time 0 (`is_start`) do not keep it going.
 
         The half-width is the normal one plus room for what has not been seen, so it is never 0.
         """
@@ -85,10 +86,10 @@ class Sampler:
             error = np.hypot(self.quantile * spread, self._unseen * scale) / sums[1]
             # A probability near 1 is given a tenth of the budget to make its complement as good.
             nearer = np.minimum(value, most - value) if most is not None and spent < 0.1 else value
-            if histories >= _FEWEST and ((error <= AIM * nearer) | np.isinf(value) | (scale == 0)).all():
+            if histories >= _FEWEST and ((error <= AIM * nearer) | np.isinf(value) | (scale == 0) | is_start).all():
                 break
-        if np.isnan(error).any():
-            raise NoAnswer(
+        if np.isnan(error).all():
+            raise TooMuchWork(
                 Text(
                     "None of {count} simulated histories reached what this needs. Ask for another time, or for a "
                     "probability or a mean over an interval, which get an upper bound.",

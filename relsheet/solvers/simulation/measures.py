@@ -47,7 +47,7 @@ class SimulatedProcess(Process):
 
     def at(self, course: Course, t: Array) -> Approx:
         most = 1.0 if course.is_probability else None
-        return self.sampler.estimate(lambda walker: readings(walker, t, lambda w: w.value(course)), most)
+        return self.sampler.estimate(lambda walker: readings(walker, t, lambda w: w.value(course)), most, is_start=t == 0)
 
     def total(self, course: Course, start: Array, duration: Array) -> Approx:
         def observe(walker: Walker) -> Array:
@@ -115,7 +115,7 @@ class SimulatedLife(Life):
         return np.where(walker.up, math.inf, walker.now)
 
     def unreliability(self, t: Array) -> Approx:
-        return self.sampler.estimate(lambda walker: 1.0 * _by(self._lives(walker, t.max()), t), 1.0)
+        return self.sampler.estimate(lambda walker: 1.0 * _by(self._lives(walker, t.max()), t), 1.0, is_start=t == 0)
 
     def reliability(self, t: Array) -> Approx:
         return self.sampler.estimate(lambda walker: 1.0 - _by(self._lives(walker, t.max()), t), 1.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relsheet.errors import NoAnswer
+from relsheet.errors import NoAnswer, TooMuchWork
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.systems.bdd import FALSE, TRUE, Nodes, TooLarge, deep_recursion, outward_order
 from relsheet.solvers.systems.layers import Algebra, Layers, layers_of, voting_layers
@@ -17,7 +17,7 @@ _VALUES_AT_ONCE = 3_000_000
 
 
 def too_large(name: str) -> NoAnswer:
-    return NoAnswer(
+    return TooMuchWork(
         Text(
             "The decision diagram of {name} needs more than {most} nodes. Split it into systems that share fewer "
             "members, or set Method to simulation.",

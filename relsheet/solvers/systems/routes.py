@@ -6,6 +6,8 @@ import math
 from enum import Enum, auto
 from functools import cached_property, reduce
 
+from relsheet.errors import NoAnswer
+from relsheet.text import Text
 from relsheet.laws.base import Law
 from relsheet.laws.composite import competing
 from relsheet.laws.elementary import Exponential
@@ -35,6 +37,13 @@ class Route(Enum):
     SIMULATION = auto()
 
 
+def sampler_of(top: Block, trial: Trial) -> Sampler:
+    rules = Rules(top)
+    if any(leaf.component.up.domain[1] < math.inf for leaf in rules.leaves):
+        raise NoAnswer(Text("A law that is defined on an interval only cannot be simulated. Use another family."))
+    return Sampler(lambda *how: SystemWalker(rules, *how), trial, len(rules.index))
+
+
 class SystemSolver:
     def __init__(self, top: Block, tolerance: float, trial: Trial) -> None:
         self.top, self._tolerance, self._trial = top, tolerance, trial
@@ -46,12 +55,11 @@ class SystemSolver:
 
     @cached_property
     def sampler(self) -> Sampler:
-        rules = Rules(self.top)
-        return Sampler(lambda *how: SystemWalker(rules, *how), self._trial, len(rules.index))
+        return sampler_of(self.top, self._trial)
 
     @cached_property
     def simulated(self) -> SimulatedProcess:
-        return SimulatedProcess(self.sampler)
+        return SimulatedProcess(self.sampler, not any(leaf.component.test for leaf in structure.leaves_of(self.top)))
 
     @cached_property
     def _factored(self) -> Block:

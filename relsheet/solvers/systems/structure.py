@@ -43,6 +43,8 @@ class Gate:
     crews: int | None = None
     adds_up: bool = True
     """Whether its capacity is the sum of its running members', rather than the least."""
+    common_cause: float = 0.0
+    """The β factor, until it is made an item of its own."""
 
     @property
     def is_series(self) -> bool:
