@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relsheet.errors import NoAnswer
-from relsheet.numerics.beats import Beat, common_period, marks_of, smooth_sum
-from relsheet.text import Text
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, TINY, Array, distinct
+from relsheet.numerics.beats import Beat, common_period, marks_of, smooth_sum
 from relsheet.numerics.quadrature import gauss, integrate, panel_nodes, panels_between
 from relsheet.numerics.roots import last_at_most
+from relsheet.text import Text
 
 _FOLLOWED_PERIODS = 128
 LANDMARK_LEVELS = np.array([1e-16, 1e-11, 1e-7, 1e-4, 3e-3, 0.05, 0.25, 0.7, 1.5, 3, 6, 12, 22, 38, 80, 250, 745])

@@ -57,7 +57,9 @@ class Empirical(Law):
         return 0.0 - np.log(self.survival(t))
 
     def hazard(self, t: Array) -> Array:
-        raise NoAnswer(Text("Data have no rate at a single moment. Ask over an interval, or fit a distribution to them."))
+        raise NoAnswer(
+            Text("Data have no rate at a single moment. Ask over an interval, or fit a distribution to them.")
+        )
 
     def errors(self, t: Array) -> tuple[Array, Array]:
         level, drop, done = self._falling(t)

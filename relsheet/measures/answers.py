@@ -77,7 +77,10 @@ def answer(query: Query, subject: Subject[Any], problems: Problems) -> list[Answ
     times = [time for point in query.points if (time := point.until or point.time) is not None]
     for doubt in (max(rough, key=_relative_error).note if rough else None, subject.caveat(times)):
         if doubt:
-            problems.warn(query.place, Text("{name}, {measure}: {note}", name=query.subject, measure=query.measure.term, note=doubt))
+            problems.warn(
+                query.place,
+                Text("{name}, {measure}: {note}", name=query.subject, measure=query.measure.term, note=doubt),
+            )
     return answers
 
 
@@ -111,7 +114,11 @@ def _parts(query: Query, subject: Subject[Any], ask: Ask) -> list[Part]:
             width = np.nan_to_num(np.minimum(bounds.upper - bounds.lower, np.abs(part.value.value.ravel())), posinf=0.0)
             value = Approx(part.value.value.ravel(), part.value.error.ravel() + _FIT_ERROR * width, Method.LIKELIHOOD)
             is_held = facet == "parameters" and part.value.method is not Method.LIKELIHOOD
-            parts = [*parts[:index], part if is_held else replace(part, value=value, bounds=bounds), *parts[index + 1 :]]
+            parts = [
+                *parts[:index],
+                part if is_held else replace(part, value=value, bounds=bounds),
+                *parts[index + 1 :],
+            ]
     return parts
 
 
@@ -146,7 +153,11 @@ class _Finisher:
         self._unit = asked.raised(power) if asked and power and asked.power in (1, power) else Unit(base, power)
         self._size, self._limit = self._unit.convert(1.0, base), None
         if requirement and (requirement.unit is None or requirement.unit.power == power):
-            self._limit = requirement.unit.convert(requirement.limit, base) / self._size if requirement.unit else requirement.limit
+            self._limit = (
+                requirement.unit.convert(requirement.limit, base) / self._size
+                if requirement.unit
+                else requirement.limit
+            )
 
     def answer(self, point: Point, index: int) -> Answer:
         query, part, size = self.query, self.part, self._size
@@ -161,7 +172,11 @@ class _Finisher:
         if size != 1:
             value, error = value / size, (error + 2 * EPS * abs(value)) / size if math.isfinite(value) else 0.0
         lower, upper, bounds_method = self._bounds(at, value, error)
-        verdict = query.requirement.verdict(value, error, self._limit) if query.requirement and self._limit is not None else None
+        verdict = (
+            query.requirement.verdict(value, error, self._limit)
+            if query.requirement and self._limit is not None
+            else None
+        )
         error, note, is_rough = _rounded_up(error) if method is not Method.SIMULATION else error, part.note, False
         if error >= TINY and error > (AIM * 1.05 if method is Method.SIMULATION else self._tolerance) * abs(value):
             note, is_rough = _shortfall(method, value, error, self._tolerance), True
@@ -177,15 +192,23 @@ class _Finisher:
         lower, upper = (float(edge.flat[min(at, edge.size - 1)]) / self._size + 0.0 for edge in part.bounds[:2])
         if math.isnan(lower) and math.isnan(upper):
             return None, None, None
-        return None if math.isnan(lower) else min(lower, value), None if math.isnan(upper) else min(max(upper, value), most), part.bounds.method
+        return (
+            None if math.isnan(lower) else min(lower, value),
+            None if math.isnan(upper) else min(max(upper, value), most),
+            part.bounds.method,
+        )
 
 
 def _shortfall(method: Method, value: float, error: float, tolerance: float) -> Text:
     shown = {"value": Figure(value), "error": Figure(error, 2)}
     if method is Method.TURNBULL:
-        return Text("The data do not tell where in an interval the failures came: the value is {value} ± {error}.", **shown)
+        return Text(
+            "The data do not tell where in an interval the failures came: the value is {value} ± {error}.", **shown
+        )
     if method is not Method.SIMULATION:
-        return Text("The tolerance of {tolerance} is not met: the value is {value} ± {error}.", tolerance=tolerance, **shown)
+        return Text(
+            "The tolerance of {tolerance} is not met: the value is {value} ± {error}.", tolerance=tolerance, **shown
+        )
     if not value:
         return Text("The simulation saw no event, so it only shows that the value is below {error}.", **shown)
     return Text("The simulation's budget ended before it reached 1%: the value is {value} ± {error}.", **shown)

@@ -12,14 +12,25 @@ import numpy as np
 
 from relsheet.model.context import Context
 from relsheet.model.kinds import Kind
-from relsheet.solvers.estimation.bounds import Estimate
 from relsheet.model.spelling import Vocabulary
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import Array
+from relsheet.solvers.estimation.bounds import Estimate
 from relsheet.subjects.parts import Dimension, Part
 from relsheet.text import Term, Text
 
-_MODULES = ("life", "availability", "maintainability", "systems", "residual", "danger", "service", "resources", "estimates", "records")
+_MODULES = (
+    "life",
+    "availability",
+    "maintainability",
+    "systems",
+    "residual",
+    "danger",
+    "service",
+    "resources",
+    "estimates",
+    "records",
+)
 
 
 class Needs(Flag):
@@ -51,7 +62,9 @@ class Ask:
 
     def amount(self, value: Approx | Array | float, power: float = 1, digits: int = 4) -> Text:
         """For a sentence about the first point."""
-        return self.context.amount(float(np.ravel(value.value if isinstance(value, Approx) else value)[0]), power, digits)
+        return self.context.amount(
+            float(np.ravel(value.value if isinstance(value, Approx) else value)[0]), power, digits
+        )
 
     @property
     def percent(self) -> Text:
@@ -131,13 +144,30 @@ class Topic:
     facet: str
 
     def __call__(
-        self, meaning: Text, formula: str, source: str, needs: Needs, dimension: Dimension, *aliases: str, value: Kind | None = None
+        self,
+        meaning: Text,
+        formula: str,
+        source: str,
+        needs: Needs,
+        dimension: Dimension,
+        *aliases: str,
+        value: Kind | None = None,
     ) -> Callable[[C], C]:
         """Declares the decorated function as the measure of its name."""
 
         def declare(compute: C) -> C:
             name = compute.__name__
-            _MEASURES[name] = Measure(name, self.title, meaning, formula, source, needs | Needs.VALUE if value else needs, dimension, aliases, value)
+            _MEASURES[name] = Measure(
+                name,
+                self.title,
+                meaning,
+                formula,
+                source,
+                needs | Needs.VALUE if value else needs,
+                dimension,
+                aliases,
+                value,
+            )
             return _MEASURES[name].on(self.facet)(compute)
 
         return declare

@@ -1,119 +1,157 @@
 """The series that are worth a chart."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from relsheet.errors import Problems
-from relsheet.measures.answers import Answer, answer
-from relsheet.measures.plan import Query, usual_query
+from relsheet.errors import NoAnswer
+from relsheet.measures.answers import Answer
+from relsheet.measures.plan import Point, Query, usual_query
 from relsheet.model.units import Unit
+from relsheet.numerics.approx import Method
+from relsheet.numerics.beats import Beat, moments
 from relsheet.subjects.base import Subjects, Usual
+from relsheet.subjects.charts import Curve, Series, axis_title, chart_title
 from relsheet.text import Text
 
 _FEWEST_POINTS = 3
 _OVERVIEW_POINTS = 41
 _OVERVIEW_SUBJECTS = 6
+_OWN_CHARTS = 20
 _MOST_SERIES = 8
+_MOST_TEETH = 120
+
+Solve = Callable[[Query], list[Answer]]
 
 
-@dataclass(frozen=True)
-class Series:
-    name: object
-    x: list[float]
-    y: list[float]
-    errors: list[float]
-    method: Text
+def by_request(answers: list[Answer]) -> Iterator[list[Answer]]:
+    return (list(rows) for _, rows in groupby(answers, lambda answer: id(answer.query)))
 
 
-@dataclass(frozen=True)
-class Curve:
-    """One chart. The axes' titles hold their units."""
+def curves_of(answers: list[Answer], subjects: Subjects, solve: Solve) -> list[Curve]:
+    """The series that were asked for (without any, an overview of the subjects), then the subjects' own charts."""
+    unit, curves = subjects.book.context.unit, list[Curve]()
+    for rows in by_request(answers):
+        query = rows[0].query
+        if len(query.points) >= _FEWEST_POINTS:
+            teeth = [] if rows[0].method is Method.SIMULATION else _teeth(query, subjects.built[query.subject].tests())
+            curves += _curves(solve(replace(query, points=teeth)) if teeth else rows, unit)
+    asked = list(dict.fromkeys(answer.query.subject for answer in answers))
+    if not curves:
+        curves += _overview(asked, subjects, solve)
+    for answer in [answer for answer in answers if answer.chart][:_OWN_CHARTS]:
+        assert answer.chart
+        chart = answer.chart()
+        curves.append(replace(chart, title=chart_title(answer.query.subject, chart.title)))
+    for name in _with_their_parts(asked, subjects):
+        if len(curves) < 3 * _OWN_CHARTS:
+            with suppress(NoAnswer):  # a chart that cannot be drawn changes no result
+                curves += subjects.built[name].charts()
+    return [replace(curve, series=series) for curve in curves if (series := [one for one in curve.series if one.x])]
 
-    title: Text
-    x_title: Text
-    y_title: Text
-    series: list[Series]
-    is_probability: bool = False
+
+def _with_their_parts(names: list[str], subjects: Subjects) -> list[str]:
+    needed = set(names)
+    for name in reversed(subjects.built):
+        needed |= {part for _, part in subjects.book.parts[name]} if name in needed else set()
+    return [name for name in subjects.built if name in needed]
 
 
-def axis_title(name: Text, unit: Unit | None) -> Text:
-    if unit and unit.power:
-        return Text("{name} [{unit}]", name=name, unit=unit.label)
-    return Text("{name} [–]", name=name)
+def _teeth(query: Query, tests: Sequence[Beat]) -> list[Point]:
+    """The points of a chart over time, with more around each test, so that it shows the teeth whatever the step."""
+    times = [point.time for point in query.points if point.time is not None and point.time < math.inf]
+    if not tests or not times or any(point.duration is not None or point.level for point in query.points):
+        return []
+    low, high = min(times), max(times)
+    if sum((high - low) / test.interval for test in tests) > _MOST_TEETH:
+        return []
+    lags = min(test.interval for test in tests) * np.array([-1e-9, 0.0, 0.004, 0.02, 0.06, 0.15, 0.3, 0.5, 0.75])
+    extra = np.add.outer(moments(tests, low, high), lags).ravel()
+    return [Point(time) for time in sorted({*times, *extra[(extra >= low) & (extra <= high)].tolist()})]
 
 
-def requested_curves(answers: list[Answer], time_unit: str) -> list[Curve]:
-    return [
-        curve for _, rows in groupby(answers, lambda found: id(found.query)) for curve in _curves(list(rows), time_unit)
-    ]
-
-
-def _curves(answers: list[Answer], time_unit: str) -> Iterator[Curve]:
+def _curves(answers: list[Answer], time: Unit) -> Iterator[Curve]:
     """A chart over whichever of the request's inputs takes the most values; its parts and other inputs are series."""
     query = answers[0].query
-    answers = [found for found in answers if isinstance(found.value, float) and math.isfinite(found.value)]
-    time = Unit(time_unit, 1)
+    counts = {name: len({getattr(point, name) for point in query.points}) for name in Point._fields}
+    along = max(("time", "until", "level"), key=counts.__getitem__)
+    others = {
+        "time": ("duration" if counts["duration"] <= counts["until"] else "until", "level"),
+        "until": ("time", "level"),
+    }.get(along, ("time", "until"))
+    if along == "until" and counts["time"] > counts["duration"]:
+        along, others = "time", ("duration", "level")
     has_interval = query.points[0].duration is not None
-    axes = {
+    x_title = {
         "time": axis_title(Text("Start of the interval") if has_interval else Text("Time"), time),
         "until": axis_title(Text("End of the interval"), time),
         "level": axis_title(Text("Level"), None),
-    }
-    along = max(axes, key=lambda name: len({getattr(point, name) for point in query.points}))
-    same_length = len({point.duration for point in query.points}) <= len({point.until for point in query.points})
-    others: tuple[str, ...] = {
-        "time": ("duration" if same_length else "until", "level"),
-        "until": ("time", "level"),
-    }.get(along, ("time", "until"))
-    if along == "until" and len({point.time for point in query.points}) > len(
-        {point.duration for point in query.points}
-    ):
-        along, others = "time", ("duration", "level")
-    others = tuple(name for name in others if len({getattr(point, name) for point in query.points}) > 1)
+    }[along]
+    has_scenarios = any(found.scenario for found in answers)
     by_unit: dict[Unit | None, dict[tuple[object, ...], list[Answer]]] = {}
     for found in answers:
         x = getattr(found.point, along)
-        if x is not None and math.isfinite(x):
-            key = (found.part, *(getattr(found.point, name) for name in others))
+        if isinstance(found.value, float) and math.isfinite(found.value) and x is not None and math.isfinite(x):
+            key = (
+                found.scenario,
+                found.part and str(found.part),
+                *(getattr(found.point, name) for name in others if counts[name] > 1),
+            )
             by_unit.setdefault(found.unit, {}).setdefault(key, []).append(found)
     for unit, groups in by_unit.items():
-        series = [_series(key, rows, along) for key, rows in groups.items() if len(rows) >= _FEWEST_POINTS]
+        series = [
+            _series(
+                [rows[0].scenario or (Text("Base case") if has_scenarios else None), rows[0].part, *key[2:]],
+                rows,
+                along,
+            )
+            for key, rows in groups.items()
+            if len(rows) >= _FEWEST_POINTS
+        ]
+        if len(series) == 1 and len(rows := next(iter(groups.values()))) >= _FEWEST_POINTS and rows[0].bounds_method:
+            x = np.array([getattr(found.point, along) for found in rows])
+            for name, edge in ((Text("lower bound"), "lower"), (Text("upper bound"), "upper")):
+                series.append(
+                    Series.of(
+                        name,
+                        np.sort(x),
+                        np.array([getattr(row, edge) for row in rows], dtype=float)[x.argsort()],
+                        "dashed",
+                    )
+                )
         if series:
-            title = Text("{subject}: {measure}", subject=query.subject, measure=query.measure.title)
-            is_probability = query.measure.dimension.is_probability
+            title, is_probability = query.measure.title, query.measure.dimension.is_probability
             yield Curve(
-                title, axes[along], axis_title(query.measure.title, unit), series[:_MOST_SERIES], is_probability
+                chart_title(query.subject, title),
+                x_title,
+                axis_title(title, unit),
+                series[:_MOST_SERIES],
+                is_probability,
             )
 
 
-def _series(key: tuple[object, ...], answers: list[Answer], along: str) -> Series:
+def _series(labels: list[object], answers: list[Answer], along: str) -> Series:
     rows = sorted((getattr(found.point, along), found.value, found.error) for found in answers)
     x, y, errors = (list(column) for column in zip(*rows, strict=True))
-    return Series(
-        [label for label in key if label is not None],
-        x,
-        y,
-        errors,
-        max(answers, key=lambda found: found.method or 0).method_name,
-    )
+    method = max(answers, key=lambda found: found.method or 0).method_name
+    return Series([label for label in labels if label is not None], x, y, errors, method)
 
 
-def overview_curves(queries: list[Query], subjects: Subjects) -> list[Curve]:
+def _overview(asked: list[str], subjects: Subjects, solve: Solve) -> Iterator[Curve]:
     """For the first subjects that are asked about, those made of others first."""
-    asked = {query.subject for query in queries}
-    parts = {part for name in asked for _, part in subjects.built[name].row.references()}
-    names = sorted(dict.fromkeys(query.subject for query in queries), key=lambda name: name in parts)
-    curves: list[Curve] = []
-    for name in names[:_OVERVIEW_SUBJECTS]:
+    parts = {part for name in asked for _, part in subjects.book.parts[name]}
+    for name in sorted(asked, key=lambda name: name in parts)[:_OVERVIEW_SUBJECTS]:
         subject = subjects.built[name]
-        with np.errstate(all="ignore"):
-            wanted = list(subject.overview())
-        for measure, reach in wanted:
+        for measure, reach in list(subject.overview()):
+            if tests := subject.tests():
+                reach = min(
+                    max(reach, 3 * max(test.interval for test in tests)), 30 * min(test.interval for test in tests)
+                )
             times = tuple(float(f"{time:.12g}") for time in np.linspace(0.0, reach, _OVERVIEW_POINTS))
             if query := usual_query(name, Usual(measure, times), subject.row.place(), None):
-                curves += _curves(answer(query, subject, Problems()), subject.context.time_unit)
-    return curves
+                teeth = _teeth(query, tests) if measure != "reliability" else []
+                yield from _curves(solve(replace(query, points=teeth or query.points)), subjects.book.context.unit)

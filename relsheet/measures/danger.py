@@ -33,7 +33,11 @@ def danger_bounds(item: Component, ask: Ask) -> list[Part]:
         time=ask.amount(ask.time),
         chance=Figure(float(bound.value.flat[0]), 4),
     )
-    holds = law.domain[1] == math.inf and not law.atoms.times[:1].tolist() == [0.0] and ageing_class(law) in ("ageing", "constant")
+    holds = (
+        law.domain[1] == math.inf
+        and not law.atoms.times[:1].tolist() == [0.0]
+        and ageing_class(law) in ("ageing", "constant")
+    )
     note = None if holds else Text("The bound from the mean life needs an ageing or constant law.")
     parts = [Part(named("from_reliability"), bound, note=note, decision=decision)]
     points = np.flatnonzero(ask.time < law.mean.value).tolist() if holds else []
@@ -49,7 +53,9 @@ def danger_bounds(item: Component, ask: Ask) -> list[Part]:
 )
 def safe_time(item: Component, ask: Ask) -> list[Part]:
     found = gamma_life(LawLife(item.up), ask)
-    decision = Text("Whatever the repair, it is safe with at least {level} until {time}.", level=ask.percent, time=ask.amount(found))
+    decision = Text(
+        "Whatever the repair, it is safe with at least {level} until {time}.", level=ask.percent, time=ask.amount(found)
+    )
     return [Part(None, found, decision=decision)]
 
 
@@ -70,5 +76,8 @@ def danger_onset(item: Component, ask: Ask) -> list[Part]:
         else:
             order, coefficient = onset(item.up, time)
         dimension = Dimension(-int(power) if (power := float(order)).is_integer() else -power)
-        parts += [Part(named("order"), order, NUMBER, only=point), Part(named("coefficient"), coefficient, dimension, only=point)]
+        parts += [
+            Part(named("order"), order, NUMBER, only=point),
+            Part(named("coefficient"), coefficient, dimension, only=point),
+        ]
     return parts

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from relsheet.errors import NoAnswer
+from relsheet.laws.families import FAMILIES
 from relsheet.measures import availability, life, maintainability, residual  # noqa: F401 (they declare the measures)
 from relsheet.measures.catalogue import Ask, Needs, Topic, also
 from relsheet.numerics.approx import Approx, Method
@@ -13,7 +14,6 @@ from relsheet.solvers.estimation.bounds import Bounds, Estimate, rate_bounds
 from relsheet.solvers.estimation.fitting import Fit, fit, ranked
 from relsheet.solvers.estimation.logs import estimated
 from relsheet.solvers.estimation.survival import Survival
-from relsheet.laws.families import FAMILIES
 from relsheet.subjects.parts import NUMBER, RATE, TIME, Part
 from relsheet.text import Term, Text
 
@@ -66,7 +66,9 @@ def _density(data: Survival, ask: Ask) -> Estimate:
 def _mean_rate(data: Survival, ask: Ask) -> Estimate:
     value, bounds = _surviving(data, ask)
     spent = value.monotone(lambda share: 0.0 - np.log(share), least=0.0)
-    return Estimate(spent, bounds and Bounds(-np.log(bounds.upper), -np.log(bounds.lower), bounds.method)).scaled(1 / _length(ask))
+    return Estimate(spent, bounds and Bounds(-np.log(bounds.upper), -np.log(bounds.lower), bounds.method)).scaled(
+        1 / _length(ask)
+    )
 
 
 @also("gamma_life", "survival")
@@ -111,7 +113,12 @@ def constant_failure_rate(data: Survival, ask: Ask) -> Estimate:
         found = fit(sample, FAMILIES["exponential"], {})
         rate = Approx.relative(np.exp(-found.summit.point), 10 * found.summit.error, Method.LIKELIHOOD)
         exposure = sample.failures / float(rate)
-    return Estimate(rate, rate_bounds(np.array([sample.failures]), np.array([exposure]), data.confidence, bool(sample.is_suspended.any())))
+    return Estimate(
+        rate,
+        rate_bounds(
+            np.array([sample.failures]), np.array([exposure]), data.confidence, bool(sample.is_suspended.any())
+        ),
+    )
 
 
 @also("mttf", "survival")
@@ -132,21 +139,36 @@ def _height(found: Fit) -> Approx:
     return Approx(height, doubt, Method.LIKELIHOOD)
 
 
-@measure(Text("AICc of each family that can be fitted, the best first"), "2k - 2·ln L + 2k(k + 1)/(n - k - 1)", "Hurvich and Tsai (1989)", Needs.NOTHING, NUMBER)
+@measure(
+    Text("AICc of each family that can be fitted, the best first"),
+    "2k - 2·ln L + 2k(k + 1)/(n - k - 1)",
+    "Hurvich and Tsai (1989)",
+    Needs.NOTHING,
+    NUMBER,
+)
 def best_fit(data: Survival, ask: Ask) -> list[Part]:
     fits = ranked(data.sample)
     names = [Term("family", one.model.family.name) for one in fits]
     close = [name for name, one in zip(names[1:], fits[1:], strict=True) if one.aicc < fits[0].aicc + 2]
     decision = (
-        Text("The {family} family fits best, but the data hardly tell it from: {others}.", family=names[0], others=close)
+        Text(
+            "The {family} family fits best, but the data hardly tell it from: {others}.", family=names[0], others=close
+        )
         if close
         else Text("The {family} family fits best.", family=names[0])
     )
-    return [Part(name, Approx(one.aicc, 2 * _height(one).error, Method.LIKELIHOOD), decision=decision) for name, one in zip(names, fits, strict=True)]
+    return [
+        Part(name, Approx(one.aicc, 2 * _height(one).error, Method.LIKELIHOOD), decision=decision)
+        for name, one in zip(names, fits, strict=True)
+    ]
 
 
 @Topic(TITLE, "fit")(
-    Text("Logarithm of the fitted law's likelihood, with densities per the workbook's unit"), "ln L", "IEC 61649", Needs.NOTHING, NUMBER
+    Text("Logarithm of the fitted law's likelihood, with densities per the workbook's unit"),
+    "ln L",
+    "IEC 61649",
+    Needs.NOTHING,
+    NUMBER,
 )
 def log_likelihood(found: Fit, ask: Ask) -> Approx:
     if found.model.family.name == "fixed" or found.summit.height == -math.inf:

@@ -32,7 +32,8 @@ METHODS = {
     Method.MARKOV: About(
         Text("Markov chain"),
         Text(
-            "Probabilities in time by matrix squaring, uniformization or implicit steps; the long run and mean times by "
+            "Probabilities in time by matrix squaring, uniformization or implicit steps; the long run and mean times "
+            "by "
             "elimination without subtraction. The error bounds the rounding and what is cut off."
         ),
     ),
@@ -42,32 +43,48 @@ METHODS = {
     ),
     Method.OPTIMISATION: About(
         Text("optimisation"),
-        Text("Every local optimum is bracketed, and the best is taken. The error is the width in which the slope's sign is unsure."),
+        Text(
+            "Every local optimum is bracketed, and the best is taken. The error is the width in which the slope's "
+            "sign is unsure."
+        ),
     ),
     Method.LEAST_SQUARES: About(Text("least squares"), Text("The error is that of the arithmetic, not of the model.")),
-    Method.ESTIMATE: About(Text("estimate"), Text("Counts and totals of the data. The bounds, not the error, show the uncertainty.")),
+    Method.ESTIMATE: About(
+        Text("estimate"), Text("Counts and totals of the data. The bounds, not the error, show the uncertainty.")
+    ),
     Method.PRODUCT_LIMIT: About(
         Text("Kaplan-Meier"),
-        Text("The product-limit estimate. Its bounds are binomial, for the number of units that Greenwood's variance is worth."),
+        Text(
+            "The product-limit estimate. Its bounds are binomial, for the number of units that Greenwood's variance "
+            "is worth."
+        ),
     ),
     Method.TURNBULL: About(
-        Text("Turnbull"), Text("The most likely survival curve of interval data. Within an interval, the error spans what the data allow.")
+        Text("Turnbull"),
+        Text(
+            "The most likely survival curve of interval data. Within an interval, the error spans what the data allow."
+        ),
     ),
     Method.LIKELIHOOD: About(
         Text("maximum likelihood"),
         Text("The error is that of finding the maximum. The bounds, not the error, show the uncertainty of the data."),
     ),
     Method.APPROXIMATION: About(
-        Text("approximation"), Text("A source's approximate formula. The error covers its arithmetic, not its distance from the truth.")
+        Text("approximation"),
+        Text("A source's approximate formula. The error covers its arithmetic, not its distance from the truth."),
     ),
     Method.SIMULATION: About(
         Text("simulation"),
-        Text("Seeded histories, until the half-width is 1% or the budget ends. The error is the half-width of the confidence interval."),
+        Text(
+            "Seeded histories, until the half-width is 1% or the budget ends. The error is the half-width of the "
+            "confidence interval."
+        ),
     ),
     Method.RENEWAL: About(
         Text("renewal equation"),
         Text(
-            "The renewal equations are solved for the given laws on two lattices, one twice as fine; the error is three "
+            "The renewal equations are solved for the given laws on two lattices, one twice as fine; the error is "
+            "three "
             "times their largest difference near that time. Under periodic tests they are solved exactly, test by test."
         ),
     ),

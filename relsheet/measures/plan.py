@@ -69,12 +69,12 @@ def plan(subjects: Subjects) -> list[Query]:
         if query:
             queries.append(query)
             if (rows := rows + len(query.points)) > MOST_ROWS:
-                problems.error(request.place("time"), _too_many())
+                problems.error(request.place("time"), too_many_values())
                 break
     return queries
 
 
-def _too_many() -> Text:
+def too_many_values() -> Text:
     return Text(
         "The requests ask for more than {most} values. Take longer steps, or split the workbook.", most=MOST_ROWS
     )
@@ -122,7 +122,11 @@ class _Planner:
             return None
         measure, levels = self._measure()
         definition = self.context.find(request.subject or "")
-        measure = replace(measure, needs=needs) if (needs := measure.needs_of(definition and KINDS[definition.sheet])) != measure.needs else measure
+        measure = (
+            replace(measure, needs=needs)
+            if (needs := measure.needs_of(definition and KINDS[definition.sheet])) != measure.needs
+            else measure
+        )
         known = len(self.context.problems)
         if request.subject:
             self._check_subject(measure)
@@ -135,11 +139,19 @@ class _Planner:
         levels = levels if Needs.LEVEL in measure.needs else ()
         count = math.prod(len(values) or 1 for values in (request.time, request.until, request.duration, levels))
         if count > MOST_ROWS:
-            raise BadValue(_too_many(), request.place("time"))
+            raise BadValue(too_many_values(), request.place("time"))
         points = [point._replace(level=level) for point in self._points(measure) for level in levels or [None]]
         name = request.id or str(request.record.row)
         return Query(
-            name, request.subject, measure, points, request.place("measure"), value, request.unit, request.requirement, request.method == "simulation"
+            name,
+            request.subject,
+            measure,
+            points,
+            request.place("measure"),
+            value,
+            request.unit,
+            request.requirement,
+            request.method == "simulation",
         )
 
     def _value(self, measure: Measure) -> Any:

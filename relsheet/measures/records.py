@@ -111,7 +111,11 @@ for _name, _field in (
 @_on_log("macmt")
 def _macmt(subject: LogSubject, ask: Ask) -> Estimate:
     repair = _recorded(subject, "repair")
-    return Estimate(repair.value + _recorded(subject, "technical_delay").value) if subject.recorded["technical_delay"].size else repair
+    return (
+        Estimate(repair.value + _recorded(subject, "technical_delay").value)
+        if subject.recorded["technical_delay"].size
+        else repair
+    )
 
 
 @Topic(TITLE, "record")(
@@ -128,7 +132,13 @@ def trend_test(subject: LogSubject, ask: Ask) -> list[Part]:
     if chance.value >= 1 - subject.log.confidence:
         decision = Text("The log shows no clear trend in the failure intensity (p = {chance}).", chance=shown)
     elif statistic.value > 0:
-        decision = Text("Failures are becoming more frequent (p = {chance}), so a constant rate understates the future.", chance=shown)
+        decision = Text(
+            "Failures are becoming more frequent (p = {chance}), so a constant rate understates the future.",
+            chance=shown,
+        )
     else:
-        decision = Text("Failures are becoming less frequent (p = {chance}), so a constant rate overstates the future.", chance=shown)
+        decision = Text(
+            "Failures are becoming less frequent (p = {chance}), so a constant rate overstates the future.",
+            chance=shown,
+        )
     return [Part(named("statistic"), statistic, NUMBER, decision=decision), Part(named("p_value"), chance, PROBABILITY)]

@@ -21,8 +21,12 @@ measure = Topic(Text("Residual life and ageing"), "life")
 _SOURCE = "Sadykhova and Nekrasova"
 _MEANINGS = {
     "ageing": Text("It ages: its failure rate never falls, so replacing it in time can pay."),
-    "constant": Text("Its failure rate is constant: a used one is as good as a new one, and replacing it early gains nothing."),
-    "rejuvenating": Text("Its failure rate falls: a used one is better than a new one, so burn-in can pay and early replacement harms."),
+    "constant": Text(
+        "Its failure rate is constant: a used one is as good as a new one, and replacing it early gains nothing."
+    ),
+    "rejuvenating": Text(
+        "Its failure rate falls: a used one is better than a new one, so burn-in can pay and early replacement harms."
+    ),
     "u-shaped": Text("Its failure rate falls, then rises: early failures are followed by wear."),
     "hump-shaped": Text("Its failure rate rises, then falls: those that outlast the peak get better."),
     "other": Text("Its failure rate turns more than once, so no simple rule of ageing applies."),
@@ -37,7 +41,9 @@ def _alive(found: Approx) -> Approx:
 
 def _at_constant_rate(rate: Approx, duration: Array) -> Approx:
     """(1 - exp(-tλ))/λ."""
-    return choose(rate.value > 0, choose(rate.value < math.inf, failed(rate * duration) / rate, 0.0), duration).like(duration)
+    return choose(rate.value > 0, choose(rate.value < math.inf, failed(rate * duration) / rate, 0.0), duration).like(
+        duration
+    )
 
 
 def _residual(life: Life, ask: Ask, duration: Array) -> Approx:
@@ -89,10 +95,14 @@ def _slope_of_short(life: LawLife, start: Array, duration: Array) -> Approx:
     for nodes, weights in (gauss(12), gauss(7)):
         low, lags = np.repeat(start, nodes.size), (duration[:, None] * nodes).ravel()
         values = (life.failure_rate(low) - life.failure_rate(low + lags)) * survived(life.hazard_within(low, lags))
-        rules.append(Approx(*(part.reshape(start.size, -1) @ weights for part in (values.value, values.error)), values.method))
+        rules.append(
+            Approx(*(part.reshape(start.size, -1) @ weights for part in (values.value, values.error)), values.method)
+        )
     breaks = life.law.breaks(float((start + duration).max()))
     is_smooth = np.searchsorted(breaks, start, "right") == np.searchsorted(breaks, start + duration)
-    return (rules[0] + Approx(0.0, np.where(is_smooth, 4 * np.abs(rules[0].value - rules[1].value), math.inf))) * duration
+    return (
+        rules[0] + Approx(0.0, np.where(is_smooth, 4 * np.abs(rules[0].value - rules[1].value), math.inf))
+    ) * duration
 
 
 @measure(
@@ -112,11 +122,19 @@ def restricted_residual_life_bounds(life: Life, ask: Ask) -> list[Part]:
 
 
 @measure(
-    Text("Mean further life, given survival to t"), "∫R(u)du / R(τ) from τ on", f"{_SOURCE} C.7", Needs.TIME, TIME, "MRL", "residual life"
+    Text("Mean further life, given survival to t"),
+    "∫R(u)du / R(τ) from τ on",
+    f"{_SOURCE} C.7",
+    Needs.TIME,
+    TIME,
+    "MRL",
+    "residual life",
 )
 def mean_residual_life(life: Life, ask: Ask) -> list[Part]:
     found = _residual(life, ask, np.full(ask.time.shape, math.inf))
-    decision = Text("Having reached {age}, it lasts another {time} on average.", age=ask.amount(ask.time), time=ask.amount(found))
+    decision = Text(
+        "Having reached {age}, it lasts another {time} on average.", age=ask.amount(ask.time), time=ask.amount(found)
+    )
     return [Part(None, found, decision=None if ask.is_limit else decision)]
 
 
@@ -147,11 +165,21 @@ def ageing_class(life: Life, ask: Ask) -> list[Part]:
 
 
 @measure(
-    Text("When the failure rate first rises to Value"), "inf{t: λ(t) rises to Value}", "Yaroshenko", Needs.NOTHING, TIME, value=Quantity(-1)
+    Text("When the failure rate first rises to Value"),
+    "inf{t: λ(t) rises to Value}",
+    "Yaroshenko",
+    Needs.NOTHING,
+    TIME,
+    value=Quantity(-1),
 )
 def time_to_failure_rate(life: Life, ask: Ask) -> list[Part]:
     law = life.known_law()
     found = ageing.time_to_rate(law, ask.value)
-    notes = {math.inf: Text("The rate never rises to this value."), law.domain[0]: Text("The rate is already this high at the start.")}
-    decision = Text("Its failure rate reaches {rate} after {time}.", rate=ask.amount(ask.value, -1), time=ask.amount(found))
+    notes = {
+        math.inf: Text("The rate never rises to this value."),
+        law.domain[0]: Text("The rate is already this high at the start."),
+    }
+    decision = Text(
+        "Its failure rate reaches {rate} after {time}.", rate=ask.amount(ask.value, -1), time=ask.amount(found)
+    )
     return [Part(None, found, note=notes.get(float(found)), decision=notes.get(float(found), decision))]

@@ -40,10 +40,15 @@ def _line(subject: ResourceSubject, level: float) -> "ResourceLine":
 
 def _points(subject: ResourceSubject, ask: Ask) -> Iterator[tuple[int, float, "ResourceLine"]]:
     _check_time(ask)
-    return ((point, time, _line(subject, level)) for point, (time, level) in enumerate(zip(ask.time.tolist(), ask.level.tolist(), strict=True)))
+    return (
+        (point, time, _line(subject, level))
+        for point, (time, level) in enumerate(zip(ask.time.tolist(), ask.level.tolist(), strict=True))
+    )
 
 
-def _pair(subject: ResourceSubject, names: tuple[str, str], limits: Approx, point: int, decision: Text | None = None) -> list[Part]:
+def _pair(
+    subject: ResourceSubject, names: tuple[str, str], limits: Approx, point: int, decision: Text | None = None
+) -> list[Part]:
     return [
         Part(named(names[0]), limits[0], NUMBER, only=point, decision=decision),
         Part(named(names[1]), limits[1], subject.work_dimension, only=point),
@@ -51,18 +56,31 @@ def _pair(subject: ResourceSubject, names: tuple[str, str], limits: Approx, poin
 
 
 def _in_words(subject: ResourceSubject, limits: Approx, ask: Ask) -> Text:
-    return Text("{cycles} cycles and {work} of work", cycles=Figure(float(limits[0]), 5), work=ask.amount(limits[1], subject.work_dimension.power, 5))
+    return Text(
+        "{cycles} cycles and {work} of work",
+        cycles=Figure(float(limits[0]), 5),
+        work=ask.amount(limits[1], subject.work_dimension.power, 5),
+    )
 
 
 def _money(value: Approx | float) -> Figure:
     return Figure(float(value), 7)
 
 
-@measure(Text("Mean and deviation of the cycles and the work used by t, and their correlation"), "", f"{_NOTES} 2", Needs.TIME, MIXED)
+@measure(
+    Text("Mean and deviation of the cycles and the work used by t, and their correlation"),
+    "",
+    f"{_NOTES} 2",
+    Needs.TIME,
+    MIXED,
+)
 def usage(subject: ResourceSubject, ask: Ask) -> list[Part]:
     _check_time(ask)
     use, work = subject.usage, subject.work_dimension
-    means, spreads = (Approx.relative(values, 64 * EPS) for values in (use.means[:, None] * ask.time, np.sqrt(use.variances[:, None] * ask.time)))
+    means, spreads = (
+        Approx.relative(values, 64 * EPS)
+        for values in (use.means[:, None] * ask.time, np.sqrt(use.variances[:, None] * ask.time))
+    )
     return [
         Part(named("cycles_mean"), means[0], NUMBER),
         Part(named("cycles_sd"), spreads[0], NUMBER),
@@ -98,7 +116,9 @@ def reliability_principal_axes(subject: ResourceSubject, ask: Ask) -> list[Part]
 def work_exceedance(subject: ResourceSubject, ask: Ask) -> Approx:
     _check_time(ask)
     use = subject.usage
-    gap = (ask.value - Approx.relative(use.means[1] * ask.time, 4 * EPS)) / Approx.relative(use.spreads[1] * np.sqrt(ask.time), 64 * EPS)
+    gap = (ask.value - Approx.relative(use.means[1] * ask.time, 4 * EPS)) / Approx.relative(
+        use.spreads[1] * np.sqrt(ask.time), 64 * EPS
+    )
     return gap.monotone(np.vectorize(lambda z: math.erfc(z / math.sqrt(2)) / 2))
 
 
@@ -108,7 +128,12 @@ def _required(subject: ResourceSubject, ask: Ask, resource: int) -> list[Part]:
         given = float(subject.usage.standard(subject.limits, np.array(time))[1 - resource])
         if given <= line.least:
             least = subject.usage.limits(Approx(np.full(2, line.least)), time)[1 - resource]
-            raise NoAnswer(Text("The other limit alone already misses this level. Raise it above {least}.", least=Figure(float(least), 7)))
+            raise NoAnswer(
+                Text(
+                    "The other limit alone already misses this level. Raise it above {least}.",
+                    least=Figure(float(least), 7),
+                )
+            )
         found = subject.usage.limits(line.other_limit(resource, given), time)[resource]
         dimension = subject.work_dimension if resource else NUMBER
         words = {"time": ask.amount(time), "level": ask.percent, "amount": ask.amount(found, dimension.power, 5)}
@@ -121,12 +146,16 @@ def _required(subject: ResourceSubject, ask: Ask, resource: int) -> list[Part]:
     return parts
 
 
-@measure(Text("The cycle limit that gives R(t) = γ, with the work limit as given"), "R(t) = γ", f"{_NOTES} 4", _BOTH, NUMBER)
+@measure(
+    Text("The cycle limit that gives R(t) = γ, with the work limit as given"), "R(t) = γ", f"{_NOTES} 4", _BOTH, NUMBER
+)
 def required_cycles(subject: ResourceSubject, ask: Ask) -> list[Part]:
     return _required(subject, ask, 0)
 
 
-@measure(Text("The work limit that gives R(t) = γ, with the cycle limit as given"), "R(t) = γ", f"{_NOTES} 4", _BOTH, MIXED)
+@measure(
+    Text("The work limit that gives R(t) = γ, with the cycle limit as given"), "R(t) = γ", f"{_NOTES} 4", _BOTH, MIXED
+)
 def required_work(subject: ResourceSubject, ask: Ask) -> list[Part]:
     return _required(subject, ask, 1)
 
@@ -141,7 +170,9 @@ def _chart(subject: ResourceSubject, line: "ResourceLine", time: float, level: T
             series.append(Series.of(Text("cheapest"), best[:1], best[1:], "points"))
         if row.cycle_cost and row.work_cost and row.budget:
             ends = np.array([cycles.min(), cycles.max()])
-            series.append(Series.of(Text("budget"), ends, (row.budget - row.cycle_cost * ends) / row.work_cost, "dashed"))
+            series.append(
+                Series.of(Text("budget"), ends, (row.budget - row.cycle_cost * ends) / row.work_cost, "dashed")
+            )
         titles = axis_title(Text("Cycle limit"), None), axis_title(Text("Work limit"), subject.work_unit)
         return Curve(Text("gamma-percent resources"), *titles, series)
 
@@ -163,7 +194,9 @@ def resource_line(subject: ResourceSubject, ask: Ask) -> list[Part]:
     return parts
 
 
-@measure(Text("The pair of limits with R(t) = γ that costs least"), "min c1·cycles + c2·work", f"{_NOTES} 4", _BOTH, MIXED)
+@measure(
+    Text("The pair of limits with R(t) = γ that costs least"), "min c1·cycles + c2·work", f"{_NOTES} 4", _BOTH, MIXED
+)
 def cheapest_resources(subject: ResourceSubject, ask: Ask) -> list[Part]:
     parts = []
     for point, time, line in _points(subject, ask):
@@ -176,17 +209,31 @@ def cheapest_resources(subject: ResourceSubject, ask: Ask) -> list[Part]:
             limits=_in_words(subject, limits, ask),
             cost=_money(cost),
         )
-        parts += [*_pair(subject, ("cycles", "work"), limits, point, decision), Part(named("cost"), cost, NUMBER, only=point)]
+        parts += [
+            *_pair(subject, ("cycles", "work"), limits, point, decision),
+            Part(named("cost"), cost, NUMBER, only=point),
+        ]
     return parts
 
 
-@measure(Text("The two pairs of limits with R(t) = γ that use the whole budget"), "c1·cycles + c2·work = Budget", f"{_NOTES} (2.21)", _BOTH, MIXED)
+@measure(
+    Text("The two pairs of limits with R(t) = γ that use the whole budget"),
+    "c1·cycles + c2·work = Budget",
+    f"{_NOTES} (2.21)",
+    _BOTH,
+    MIXED,
+)
 def budget_resources(subject: ResourceSubject, ask: Ask) -> list[Part]:
     parts = []
     for point, time, line in _points(subject, ask):
         costs, budget, cheapest = subject.costs, subject.budget, line.cheapest(subject.costs)
         if (least := float((subject.usage.limits(cheapest, time) * costs).sum())) > budget:
-            raise NoAnswer(Text("The budget is too small for this life. The least that would do is {least}.", least=Figure(least * (1 + 5e-7), 7)))
+            raise NoAnswer(
+                Text(
+                    "The budget is too small for this life. The least that would do is {least}.",
+                    least=Figure(least * (1 + 5e-7), 7),
+                )
+            )
         few, many = (subject.usage.limits(line.at_cost(costs, time, budget, cheapest, side), time) for side in (-1, 1))
         decision = Text(
             "The budget is enough for {time} with {level}: choose anything from {few} to {many}.",
@@ -195,16 +242,28 @@ def budget_resources(subject: ResourceSubject, ask: Ask) -> list[Part]:
             few=_in_words(subject, few, ask),
             many=_in_words(subject, many, ask),
         )
-        parts += _pair(subject, ("cycles_low", "work_high"), few, point, decision) + _pair(subject, ("cycles_high", "work_low"), many, point)
+        parts += _pair(subject, ("cycles_low", "work_high"), few, point, decision) + _pair(
+            subject, ("cycles_high", "work_low"), many, point
+        )
     return parts
 
 
-@measure(Text("The split of the budget with the longest gamma-percent life"), "max t: R(t) = γ", f"{_NOTES} 4", Needs.LEVEL, MIXED)
+@measure(
+    Text("The split of the budget with the longest gamma-percent life"),
+    "max t: R(t) = γ",
+    f"{_NOTES} 4",
+    Needs.LEVEL,
+    MIXED,
+)
 def best_life_for_budget(subject: ResourceSubject, ask: Ask) -> list[Part]:
     parts, use, costs, budget = [], subject.usage, subject.costs, subject.budget
     for point, level in enumerate(ask.level.tolist()):
         best = _line(subject, level).cheapest(costs)
-        life = (best * (costs * use.spreads)).sum().monotone(lambda margin: time_to_use(budget, float(costs @ use.means), margin))
+        life = (
+            (best * (costs * use.spreads))
+            .sum()
+            .monotone(lambda margin: time_to_use(budget, float(costs @ use.means), margin))
+        )
         life += Approx(0.0, (16 * EPS + 1e-9 * (not use.variances.all())) * life.value)
         limits = use.limits(best, float(life)) + Approx(0.0, 2 * use.means * life.error)
         decision = Text(
@@ -214,5 +273,8 @@ def best_life_for_budget(subject: ResourceSubject, ask: Ask) -> list[Part]:
             level=ask.percent,
             limits=_in_words(subject, limits, ask),
         )
-        parts += [Part(named("life"), life, TIME, only=point, decision=decision), *_pair(subject, ("cycles", "work"), limits, point)]
+        parts += [
+            Part(named("life"), life, TIME, only=point, decision=decision),
+            *_pair(subject, ("cycles", "work"), limits, point),
+        ]
     return parts

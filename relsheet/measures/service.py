@@ -50,7 +50,10 @@ def optimal_service_life(life: Life, ask: Ask) -> list[Part]:
 
         def chart() -> Curve:
             t, unit, title = _around(law, float(time)), ask.context.unit, Text("effective life")
-            series = [Series.of(title, t, t * law.survival(t)), Series(Text("optimum"), [float(time)], [float(effective)], look="points")]
+            series = [
+                Series.of(title, t, t * law.survival(t)),
+                Series(Text("optimum"), [float(time)], [float(effective)], look="points"),
+            ]
             return Curve(title, axis_title(Text("Service life"), unit), axis_title(title, unit), series)
 
     return [
@@ -102,8 +105,18 @@ def optimal_replacement_age(costs: Costs, ask: Ask) -> list[Part]:
 def spares(item: Component, ask: Ask) -> list[Part]:
     if ask.is_limit or item.up.final_hazard < math.inf or not item.up.end:
         raise NoAnswer(Text("Spares need a finite Time, and an item with a life rather than a Probability."))
-    found = stack([stock.spares(item.up, *point, item.follows_calendar) for point in zip(ask.time.tolist(), ask.level.tolist(), strict=True)])
-    decision = Text("Spares to keep for {time}, enough with {level}: {count}.", time=ask.amount(ask.time), level=ask.percent, count=int(found.value[0]))
+    found = stack(
+        [
+            stock.spares(item.up, *point, item.follows_calendar)
+            for point in zip(ask.time.tolist(), ask.level.tolist(), strict=True)
+        ]
+    )
+    decision = Text(
+        "Spares to keep for {time}, enough with {level}: {count}.",
+        time=ask.amount(ask.time),
+        level=ask.percent,
+        count=int(found.value[0]),
+    )
     return [Part(None, found, decision=decision)]
 
 
@@ -112,26 +125,43 @@ of_replacement = Topic(_TITLE, "choice")
 
 def _replacement(choice: Choice, ask: Ask, index: int) -> list[Part]:
     time, gain = found = choice.best()
-    words = {"time": ask.amount(time, digits=3), "gain": round(float(gain)) if gain.value >= 1e3 else Figure(float(gain), 3), "horizon": ask.amount(choice.horizon)}
+    words = {
+        "time": ask.amount(time, digits=3),
+        "gain": round(float(gain)) if gain.value >= 1e3 else Figure(float(gain), 3),
+        "horizon": ask.amount(choice.horizon),
+    }
     if not gain.value:
         note = decision = Text("Keep the old object: no replacement within {horizon} gains anything.", **words)
     elif not time.value:
-        note, decision = Text("The optimum lies at the start."), Text("Replace at once; this gains {gain} over {horizon}.", **words)
+        note, decision = (
+            Text("The optimum lies at the start."),
+            Text("Replace at once; this gains {gain} over {horizon}.", **words),
+        )
     else:
         note, decision = None, Text("Replace after {time}; this gains {gain} over {horizon}.", **words)
-        decision = decision if choice.is_profit else Text("Replace after {time}; this saves {gain} over {horizon}.", **words)
+        decision = (
+            decision if choice.is_profit else Text("Replace after {time}; this saves {gain} over {horizon}.", **words)
+        )
     return [Part(None, found[index], note=note, decision=decision)]
 
 
 @of_replacement(
-    Text("The time of replacement with the largest gain"), "old(Θ) = new(Horizon - Θ), or an end", f"{_NOTES} 7", Needs.NOTHING, TIME
+    Text("The time of replacement with the largest gain"),
+    "old(Θ) = new(Horizon - Θ), or an end",
+    f"{_NOTES} 7",
+    Needs.NOTHING,
+    TIME,
 )
 def replacement_time(choice: Choice, ask: Ask) -> list[Part]:
     return _replacement(choice, ask, 0)
 
 
 @of_replacement(
-    Text("That gain, less the cost of the switch"), "±∫(old(t) - new(t - Θ))dt over [Θ, Horizon]", f"{_NOTES} 7", Needs.NOTHING, NUMBER
+    Text("That gain, less the cost of the switch"),
+    "±∫(old(t) - new(t - Θ))dt over [Θ, Horizon]",
+    f"{_NOTES} 7",
+    Needs.NOTHING,
+    NUMBER,
 )
 def replacement_gain(choice: Choice, ask: Ask) -> list[Part]:
     return _replacement(choice, ask, 1)
@@ -140,7 +170,9 @@ def replacement_gain(choice: Choice, ask: Ask) -> list[Part]:
 of_study = Topic(_TITLE, "study")
 
 
-@of_study(Text("The intercept, and each coded factor's effect"), "y = b0 + Σ b_i·x_i", f"{_NOTES} 5", Needs.NOTHING, MIXED)
+@of_study(
+    Text("The intercept, and each coded factor's effect"), "y = b0 + Σ b_i·x_i", f"{_NOTES} 5", Needs.NOTHING, MIXED
+)
 def factor_effects(study: StudySubject, ask: Ask) -> list[Part]:
     effects = study.model.effects()
     strongest = int(np.abs(effects.value[1:]).argmax())
@@ -153,11 +185,15 @@ def factor_effects(study: StudySubject, ask: Ask) -> list[Part]:
     return [Part(name, effects[index], study.dimension, decision=decision) for index, name in enumerate(names)]
 
 
-@of_study(Text("Student's two-sided p-value of each effect"), "2·P(T > |b_i|/s_i)", f"{_NOTES} 5", Needs.NOTHING, PROBABILITY)
+@of_study(
+    Text("Student's two-sided p-value of each effect"), "2·P(T > |b_i|/s_i)", f"{_NOTES} 5", Needs.NOTHING, PROBABILITY
+)
 def factor_significance(study: StudySubject, ask: Ask) -> list[Part]:
     found, level = study.model.significance(), float(f"{1 - study.settings.confidence:.12g}")
     clear = [quoted(name) for name, chance in zip(study.factors, found.value[1:], strict=True) if chance < level]
-    decision = Text("Significant at {level}: {factors}.", level=level, factors=both(clear) if clear else Text("no factor"))
+    decision = Text(
+        "Significant at {level}: {factors}.", level=level, factors=both(clear) if clear else Text("no factor")
+    )
     names: list[str | Text] = [named("intercept"), *study.factors]
     return [Part(name, found[index], decision=decision) for index, name in enumerate(names)]
 
@@ -172,9 +208,17 @@ def factor_significance(study: StudySubject, ask: Ask) -> list[Part]:
 )
 def predicted_response(study: StudySubject, ask: Ask) -> list[Part]:
     if len(ask.value) != len(study.factors):
-        raise NoAnswer(Text("Value must list one number for each factor, separated by semicolons: {factors}.", factors=study.factors))
+        raise NoAnswer(
+            Text(
+                "Value must list one number for each factor, separated by semicolons: {factors}.", factors=study.factors
+            )
+        )
     levels = np.array(ask.value)
-    note = Text("This lies outside the range of the study.") if np.abs(study.model.coded(levels)).max() > 1 + 1e-12 else None
+    note = (
+        Text("This lies outside the range of the study.")
+        if np.abs(study.model.coded(levels)).max() > 1 + 1e-12
+        else None
+    )
     return [Part(None, study.model.predicted(levels).by(Method.LEAST_SQUARES), study.dimension, note=note)]
 
 

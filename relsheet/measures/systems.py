@@ -1,7 +1,5 @@
 """Measures of systems and state models."""
 
-import math
-
 from relsheet.measures.availability import mean_of, total_of, value_of
 from relsheet.measures.catalogue import Ask, Needs, Topic
 from relsheet.model.amounts import Amount
@@ -21,23 +19,40 @@ def _by_state(states: States, found: Approx) -> list[Part]:
     return [Part(name, merged[index]) for index, name in enumerate(states.names)]
 
 
-@of_states(Text("Probability of each state at t"), "P_i(t)", "IEC 61703 6.1.2", Needs.TIME, PROBABILITY, "state probabilities")
+@of_states(
+    Text("Probability of each state at t"), "P_i(t)", "IEC 61703 6.1.2", Needs.TIME, PROBABILITY, "state probabilities"
+)
 def state_probability(states: States, ask: Ask) -> list[Part]:
     states.names  # noqa: B018 (refuses too many before the work)
-    return _by_state(states, states.process.states_in_the_limit() if ask.is_limit else states.process.states_at(ask.time))
+    return _by_state(
+        states, states.process.states_in_the_limit() if ask.is_limit else states.process.states_at(ask.time)
+    )
 
 
-@of_states(Text("Mean time in each state within the interval"), "∫P_i(t)dt", "IEC 61703 6.1.2", Needs.INTERVAL, TIME, "sojourn time")
+@of_states(
+    Text("Mean time in each state within the interval"),
+    "∫P_i(t)dt",
+    "IEC 61703 6.1.2",
+    Needs.INTERVAL,
+    TIME,
+    "sojourn time",
+)
 def state_time(states: States, ask: Ask) -> list[Part]:
     states.names  # noqa: B018
     if ask.is_limit:
         return _by_state(states, states.process.states_in_the_limit() * ask.duration[:, None])
     process = states.process
-    return _by_state(states, process.state_times_from(ask.time) if ask.is_endless else process.state_times(ask.time, ask.duration))
+    return _by_state(
+        states, process.state_times_from(ask.time) if ask.is_endless else process.state_times(ask.time, ask.duration)
+    )
 
 
 @of_states(
-    Text("Each state's class; a critical one is one transition from the other class"), "", "IEC 61703 5.3", Needs.NOTHING, NUMBER
+    Text("Each state's class; a critical one is one transition from the other class"),
+    "",
+    "IEC 61703 5.3",
+    Needs.NOTHING,
+    NUMBER,
 )
 def state_classes(states: States, ask: Ask) -> list[Part]:
     return [Part(name, named(kind)) for name, kind in zip(states.names, states.merged_classes(), strict=True)]
@@ -54,13 +69,24 @@ def sequence_failure_rate(states: States, ask: Ask) -> Approx:
     return states.sequence_rate()
 
 
-@of_output(Text("Expected share of the rated output at t"), "K(t) = Σ K_i·P_i(t)", "IEC 61703 6.1.2.4", Needs.TIME, PROBABILITY, "K(t)")
+@of_output(
+    Text("Expected share of the rated output at t"),
+    "K(t) = Σ K_i·P_i(t)",
+    "IEC 61703 6.1.2.4",
+    Needs.TIME,
+    PROBABILITY,
+    "K(t)",
+)
 def capacity(output: Output, ask: Ask) -> Approx:
     return value_of(output.process, output.course, ask) * output.share
 
 
 @of_output(
-    Text("Mean share of the rated output over the interval"), "∫K(t)dt / (t2 - t1)", "IEC 61703 6.1.2.4", Needs.INTERVAL, PROBABILITY
+    Text("Mean share of the rated output over the interval"),
+    "∫K(t)dt / (t2 - t1)",
+    "IEC 61703 6.1.2.4",
+    Needs.INTERVAL,
+    PROBABILITY,
 )
 def production_availability(output: Output, ask: Ask) -> Approx:
     return mean_of(output.process, output.course, ask) * output.share
@@ -80,13 +106,23 @@ def expected_output(output: Output, ask: Ask) -> Approx:
 
 
 @of_structure(
-    Text("The 100 most probable minimal cut sets, with their probabilities"), "Π U_i(t)", "IEC 61025", Needs.TIME, PROBABILITY, "cut sets", "MCS"
+    Text("The 100 most probable minimal cut sets, with their probabilities"),
+    "Π U_i(t)",
+    "IEC 61025",
+    Needs.TIME,
+    PROBABILITY,
+    "cut sets",
+    "MCS",
 )
 def minimal_cut_sets(importance: Importance, ask: Ask) -> list[Part]:
     parts = []
     for point, time in enumerate(ask.time.tolist()):
         found = list(importance.cut_sets(time))
-        note = Text("The list is cut after the {most} most probable sets.", most=MOST_CUT_SETS) if len(found) > MOST_CUT_SETS else None
+        note = (
+            Text("The list is cut after the {most} most probable sets.", most=MOST_CUT_SETS)
+            if len(found) > MOST_CUT_SETS
+            else None
+        )
         parts += [
             Part("; ".join(names), chance, only=point, note=note if index == MOST_CUT_SETS - 1 else None)
             for index, (names, chance) in enumerate(found[:MOST_CUT_SETS])
@@ -100,14 +136,26 @@ def cut_set_count(importance: Importance, ask: Ask) -> Approx:
 
 
 @of_structure(
-    Text("For each item, the probability that it decides the system's state"), "∂U/∂U_i", "IEC 61025", Needs.TIME, PROBABILITY, "Birnbaum", "MIF"
+    Text("For each item, the probability that it decides the system's state"),
+    "∂U/∂U_i",
+    "IEC 61025",
+    Needs.TIME,
+    PROBABILITY,
+    "Birnbaum",
+    "MIF",
 )
 def birnbaum_importance(importance: Importance, ask: Ask) -> list[Part]:
     return [Part(*pair) for pair in importance.of_items(ask.time, is_critical=False).items()]
 
 
 @of_structure(
-    Text("For each item, its share in the system being down"), "(∂U/∂U_i)·U_i/U", "IEC 61025", Needs.TIME, PROBABILITY, "criticality", "CIF"
+    Text("For each item, its share in the system being down"),
+    "(∂U/∂U_i)·U_i/U",
+    "IEC 61025",
+    Needs.TIME,
+    PROBABILITY,
+    "criticality",
+    "CIF",
 )
 def criticality_importance(importance: Importance, ask: Ask) -> list[Part]:
     return [Part(*pair) for pair in importance.of_items(ask.time, is_critical=True).items()]

@@ -22,7 +22,9 @@ from relsheet.model.systems import Link, System
 from relsheet.text import Text, quoted
 
 _ROWS = (SettingLine, Distribution, Item, System, Link, State, Transition, Lifetime, Outage)
-SHEETS: dict[str, type[Row]] = {row.SHEET: row for row in (*_ROWS, Resource, Replacement, Experiment, Request, Override)}
+SHEETS: dict[str, type[Row]] = {
+    row.SHEET: row for row in (*_ROWS, Resource, Replacement, Experiment, Request, Override)
+}
 SHEET_NAMES = Vocabulary("sheet", {name: row.SHEET_ALIASES for name, row in SHEETS.items()})
 
 R = TypeVar("R", bound=Row)

@@ -39,11 +39,15 @@ class Lifetime(Row):
     ] = 0.0
     status: Annotated[
         str | None,
-        Column("Status", Keyword(STATUSES), Text("failed (the default) or suspended; also F/S or 1/0."), ("F/S", "State")),
+        Column(
+            "Status", Keyword(STATUSES), Text("failed (the default) or suspended; also F/S or 1/0."), ("F/S", "State")
+        ),
     ] = None
     count: Annotated[
         int | None,
-        Column("Count", Whole(0, 10**12), Text("How many units the row stands for; 1 by default."), ("Quantity", "Qty")),
+        Column(
+            "Count", Whole(0, 10**12), Text("How many units the row stands for; 1 by default."), ("Quantity", "Qty")
+        ),
     ] = None
     until: Annotated[Number, Column("Until", Quantity(1), Text("The failure came between Time and Until."))] = None
     entry: Annotated[
@@ -64,7 +68,8 @@ class Outage(Row):
     log: Annotated[str, Column("Log", Words(), Text("The name of the log."), required=True)] = ""
     unit: Annotated[str, Column("Unit", Words(), Text("Which unit the row is about."), required=True)] = ""
     failed: Annotated[
-        When, Column("Failed", Moment(), Text("When it failed: a date or a time. Blank if it never did."), ("Failed at",))
+        When,
+        Column("Failed", Moment(), Text("When it failed: a date or a time. Blank if it never did."), ("Failed at",)),
     ] = None
     restored: Annotated[
         When,

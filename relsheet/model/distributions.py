@@ -26,6 +26,7 @@ class Distribution(Row):
     SHEET_ALIASES = ("Laws",)
     ABOUT = Text("Named laws of lives, repair times and delays. Fill one of the family's sets of parameters.")
     DEFINES = "name"
+    ALTERNATIVES = (("sd", "variance"),)
 
     name: Annotated[
         str, Column("Name", Words(), Text("The name that other cells use for this law."), required=True)
@@ -65,8 +66,12 @@ class Distribution(Row):
     sigma: Annotated[Number, Column("Sigma", Quantity(), Text("The standard deviation of ln t."), ("σ",))] = None
     min: Annotated[Number, Column("Min", Quantity(1, zero=True), Text("The lower end."), ("Minimum",))] = None
     max: Annotated[Number, Column("Max", Quantity(1), Text("The upper end."), ("Maximum",))] = None
-    f_min: Annotated[Number, Column("F min", Share(), Text("Of a power law: the probability of failure by Min."))] = None
-    f_max: Annotated[Number, Column("F max", Share(), Text("Of a power law: the probability of failure by Max."))] = None
+    f_min: Annotated[Number, Column("F min", Share(), Text("Of a power law: the probability of failure by Min."))] = (
+        None
+    )
+    f_max: Annotated[Number, Column("F max", Share(), Text("Of a power law: the probability of failure by Max."))] = (
+        None
+    )
     shift: Annotated[
         Number,
         Column(
@@ -80,7 +85,9 @@ class Distribution(Row):
         tuple[str | float, ...],
         Column(
             "Of",
-            ListOf(LawCell(sheets=("Distributions", "Items", "Systems", "States", "Resources", "Lifetimes")), commas=True),
+            ListOf(
+                LawCell(sheets=("Distributions", "Items", "Systems", "States", "Resources", "Lifetimes")), commas=True
+            ),
             Text("The laws that this one is made of, separated by semicolons; for a power law, what it is fitted to."),
         ),
     ] = ()
@@ -110,17 +117,21 @@ class Distribution(Row):
         yield from [("data", self.data)] if self.data else []
 
     def check(self, context: Context) -> None:
-        self.at_most_one(context, "sd", "variance")
         if self.family and self._suits_its_source(context) and self._has_a_parameter_set(context):
             self._check_values(context)
 
     def _suits_its_source(self, context: Context) -> bool:
         cause, column = None, "data"
-        others = [law for law in self.of or () if isinstance(law, str) and context.names[name_key(law)].sheet != self.SHEET]
+        others = [
+            law for law in self.of or () if isinstance(law, str) and context.names[name_key(law)].sheet != self.SHEET
+        ]
         if self.family == BEST and not self.may_have("data"):
             cause = Text("The family best is chosen by its fit to data. Name a data set under Data.")
         elif self.family == BEST and (given := self.filled(*PARAMETERS, "variance")):
-            cause, column = Text("With the family best, no parameter can be held. Clear it, or name a family."), given[0]
+            cause, column = (
+                Text("With the family best, no parameter can be held. Clear it, or name a family."),
+                given[0],
+            )
         elif self.has("data") and self.family in NOT_FITTED:
             cause = Text("This family cannot be fitted to data. Clear Data, or choose a simple family.")
         elif self.family == "power" and self.has("shift"):

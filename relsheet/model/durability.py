@@ -23,7 +23,8 @@ class Resource(Row):
 
     name: Annotated[str, Column("Name", Words(), Text("The name of the object."), required=True)] = ""
     work_mean: Annotated[
-        float, Column("Work mean", Amount(1), Text("The mean work per switch-on: a time, or any amount."), required=True)
+        float,
+        Column("Work mean", Amount(1), Text("The mean work per switch-on: a time, or any amount."), required=True),
     ] = 0.0
     work_sd: Annotated[
         float, Column("Work SD", Amount(1, zero=True), Text("Its standard deviation."), required=True)
@@ -39,9 +40,13 @@ class Resource(Row):
     cycle_limit: Annotated[
         Number, Column("Cycle limit", Amount(), Text("The resource of switch-ons; blank for no limit."))
     ] = None
-    work_limit: Annotated[Number, Column("Work limit", Amount(1), Text("The resource of work; blank for no limit."))] = None
+    work_limit: Annotated[
+        Number, Column("Work limit", Amount(1), Text("The resource of work; blank for no limit."))
+    ] = None
     cycle_cost: Annotated[Number, Column("Cycle cost", Amount(), Text("The cost of one cycle of resource."))] = None
-    work_cost: Annotated[Number, Column("Work cost", Amount(-1), Text("The cost of one unit of the work resource."))] = None
+    work_cost: Annotated[
+        Number, Column("Work cost", Amount(-1), Text("The cost of one unit of the work resource."))
+    ] = None
     budget: Annotated[Number, Column("Budget", Amount(), Text("What both resources together may cost."))] = None
 
     @property
@@ -74,22 +79,28 @@ class Replacement(Row):
     trend: Annotated[
         str,
         Column(
-            "Trend", Keyword(TRENDS), Text("exponential (the default): level·exp(growth·t); linear: level·(1 + growth·t).")
+            "Trend",
+            Keyword(TRENDS),
+            Text("exponential (the default): level·exp(growth·t); linear: level·(1 + growth·t)."),
         ),
     ] = "exponential"
     old_level: Annotated[
-        float, Column("Old level", Amount(-1, zero=True), Text("The old object's money per unit of time, now."), (), True)
+        float,
+        Column("Old level", Amount(-1, zero=True), Text("The old object's money per unit of time, now."), (), True),
     ] = 0.0
     old_growth: Annotated[
         float, Column("Old growth", Quantity(-1, signed=True), Text("How fast that grows; may be negative."), (), True)
     ] = 0.0
     new_level: Annotated[
-        float, Column("New level", Amount(-1, zero=True), Text("The same for the new object, when it is new."), (), True)
+        float,
+        Column("New level", Amount(-1, zero=True), Text("The same for the new object, when it is new."), (), True),
     ] = 0.0
     new_growth: Annotated[
         float, Column("New growth", Quantity(-1, signed=True), Text("How fast that grows; may be negative."), (), True)
     ] = 0.0
-    horizon: Annotated[float, Column("Horizon", Quantity(1), Text("How long an object is needed."), required=True)] = 0.0
+    horizon: Annotated[float, Column("Horizon", Quantity(1), Text("How long an object is needed."), required=True)] = (
+        0.0
+    )
     switch_cost: Annotated[
         float, Column("Switch cost", Amount(zero=True), Text("What the replacement itself costs; 0 by default."))
     ] = 0.0
@@ -98,7 +109,9 @@ class Replacement(Row):
         self.in_one_unit(context, "old_level", "new_level", "switch_cost")
         for name in ("old_growth", "new_growth"):
             if self.trend == "exponential" and (getattr(self, name) or 0) * (self.horizon or 0) > 200:
-                cause = Text("Over the horizon this growth is beyond all reason. Check its unit: write it like 0.1 /yr.")
+                cause = Text(
+                    "Over the horizon this growth is beyond all reason. Check its unit: write it like 0.1 /yr."
+                )
                 context.problems.error(self.place(name), cause)
 
 
@@ -110,7 +123,8 @@ class Experiment(Row):
 
     study: Annotated[str, Column("Study", Words(), Text("The name of the study."), required=True)] = ""
     response: Annotated[
-        float, Column("Response", Amount(1, signed=True), Text("The outcome of the run, such as a life."), required=True)
+        float,
+        Column("Response", Amount(1, signed=True), Text("The outcome of the run, such as a life."), required=True),
     ] = 0.0
     run: Annotated[str | None, Column("Run", Words(), Text("Your label for the run."), ("No", "No.", "#", "№"))] = None
     notes: Annotated[

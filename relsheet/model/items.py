@@ -25,6 +25,7 @@ class Item(Row):
     SHEET_ALIASES = ("Components",)
     ABOUT = Text("Things that fail, and how they are restored. With no repair given, an item is not repaired.")
     DEFINES = "name"
+    ALTERNATIVES = (LIVES, REPAIRS)
 
     name: Annotated[
         str,
@@ -129,14 +130,18 @@ class Item(Row):
         ),
     ] = None
     first_test: Annotated[
-        Number, Column("First test", Quantity(1, zero=True), Text("When the first test is; by default after one interval."))
+        Number,
+        Column("First test", Quantity(1, zero=True), Text("When the first test is; by default after one interval.")),
     ] = None
-    capacity: Annotated[float, Column("Capacity", Share(), Text("Its share of the rated output; 100% by default."))] = 1.0
+    capacity: Annotated[float, Column("Capacity", Share(), Text("Its share of the rated output; 100% by default."))] = (
+        1.0
+    )
     planned_cost: Annotated[
         Number, Column("Planned cost", Amount(), Text("The cost of one planned replacement."), ("Preventive cost",))
     ] = None
     failure_cost: Annotated[
-        Number, Column("Failure cost", Amount(), Text("The cost of one replacement after a failure."), ("Corrective cost",))
+        Number,
+        Column("Failure cost", Amount(), Text("The cost of one replacement after a failure."), ("Corrective cost",)),
     ] = None
 
     def references(self) -> Iterator[tuple[str, str]]:
@@ -144,8 +149,6 @@ class Item(Row):
         return ((name, law) for name, law in laws if isinstance(law, str))
 
     def check(self, context: Context) -> None:
-        self.at_most_one(context, *LIVES)
-        self.at_most_one(context, *REPAIRS)
         self.all_or_none(context, "on_time", "off_time")
         if not self.may_have(*LIVES):
             column = next((column.field for column in self.record.table.columns if column.field in LIVES), None)

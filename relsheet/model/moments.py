@@ -58,7 +58,9 @@ class Moment(Kind):
             try:
                 return self._day(found) + _time_of_day(found)
             except (ValueError, OverflowError):
-                raise BadValue(sentences(Text("There is no such date as {text}.", text=quoted(value)), _EXAMPLE)) from None
+                raise BadValue(
+                    sentences(Text("There is no such date as {text}.", text=quoted(value)), _EXAMPLE)
+                ) from None
         return Quantity(1, zero=True).read(value, unit, context)
 
     def _day(self, found: re.Match[str]) -> datetime:
@@ -66,7 +68,9 @@ class Moment(Kind):
         if len(a) == 4 and a.isdecimal():
             return datetime(int(a), _month(b), int(c))
         if len(c) == 1 or (len(c) == 2 and found["mark"] == "-" and b.isdecimal()):
-            raise BadValue(sentences(Text("{text} does not show which part is the year.", text=quoted(found[0])), _EXAMPLE))
+            raise BadValue(
+                sentences(Text("{text} does not show which part is the year.", text=quoted(found[0])), _EXAMPLE)
+            )
         year = int(c) if len(c) == 4 else int(c) + (2000 if int(c) < 70 else 1900)
         day_first = self.day_first
         if not (a + b).isdecimal():

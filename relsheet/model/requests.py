@@ -143,6 +143,7 @@ class RequirementCell(Kind):
 
 class Request(Row):
     SHEET = "Requests"
+    ALTERNATIVES = (("until", "duration"),)
     ABOUT = Text("What to compute. Without this sheet, every subject gets the usual measures of its kind.")
 
     id: Annotated[str, Column("Id", Words(), Text("Your name for the request; by default its row number."))] = ""
@@ -199,7 +200,6 @@ class Request(Row):
             ("Requirements", "Target"),
         ),
     ] = None
-    method: Annotated[str, Column("Method", Keyword(METHODS), Text("Blank for the best method that applies, or simulation."))] = "best"
-
-    def check(self, context: Context) -> None:
-        self.at_most_one(context, "until", "duration")
+    method: Annotated[
+        str, Column("Method", Keyword(METHODS), Text("Blank for the best method that applies, or simulation."))
+    ] = "best"

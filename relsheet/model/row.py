@@ -65,6 +65,8 @@ class Row(BaseModel):
     ABOUT: ClassVar[Text]
     DEFINES: ClassVar[str | None] = None
     """The field whose text names a subject."""
+    ALTERNATIVES: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Sets of fields of which at most one is filled."""
     GROUPED_BY: ClassVar[str | None] = None
     """On a sheet where many rows describe one subject: the field that names it."""
     REFERS: ClassVar[tuple[str, ...]] = ()
@@ -122,6 +124,8 @@ class Row(BaseModel):
         for name, column in cls.columns().items():
             if column.required and name in present and not row.has(name):
                 context.problems.error(row.place(name), blank_cell(cls.term(name)))
+        for names in cls.ALTERNATIVES:
+            row.at_most_one(context, *names)
         row.check(context)
         return row
 
@@ -163,7 +167,9 @@ class Row(BaseModel):
 
     def in_one_unit(self, context: Context, *names: str) -> None:
         """Units of the user's own are not converted, so those of these columns must be the same."""
-        units = {unit.own: name for name in self.filled(*names) if (unit := self.record.entries[name].unit) and unit.own}
+        units = {
+            unit.own: name for name in self.filled(*names) if (unit := self.record.entries[name].unit) and unit.own
+        }
         if len({own.casefold() for own in units}) > 1:
             cause = Text(
                 "{columns} are in different units ({units}), which cannot be converted. Give them in one.",

@@ -16,4 +16,6 @@ class Override(Row):
         str, Column("Subject", Reference(), Text("The name of the row to change."), ("Object",), required=True)
     ] = ""
     field: Annotated[str, Column("Column", Words(), Text("The header of the cell to change."), required=True)] = ""
-    value: Annotated[object, Column("Value", Raw(), Text("What the cell holds in this scenario; blank clears it."))] = None
+    value: Annotated[object, Column("Value", Raw(), Text("What the cell holds in this scenario; blank clears it."))] = (
+        None
+    )

@@ -41,7 +41,9 @@ class Transition(Row):
     GROUPED_BY = "model"
     REFERS = ("law",)
 
-    model: Annotated[str, Column("Model", Reference(("States",)), Text("The name of the state model."), required=True)] = ""
+    model: Annotated[
+        str, Column("Model", Reference(("States",)), Text("The name of the state model."), required=True)
+    ] = ""
     source: Annotated[str, Column("From", Words(), Text("The state that is left."), required=True)] = ""
     target: Annotated[str, Column("To", Words(), Text("The state that is entered."), required=True)] = ""
     rate: Annotated[

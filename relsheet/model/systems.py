@@ -100,7 +100,9 @@ class System(Row):
             ("Inputs", "Blocks"),
         ),
     ] = ()
-    k: Annotated[int | None, Column("K", Whole(1), Text("How many members must work; for standby, how many run."))] = None
+    k: Annotated[int | None, Column("K", Whole(1), Text("How many members must work; for standby, how many run."))] = (
+        None
+    )
     crews: Annotated[
         int | None,
         Column(
@@ -139,7 +141,9 @@ class System(Row):
         name = self.structure.name
         if name == "network":
             for column in self.filled("members", "k"):
-                cause = Text("A network's blocks are rows of the Links sheet. Clear {column}.", column=self.term(column))
+                cause = Text(
+                    "A network's blocks are rows of the Links sheet. Clear {column}.", column=self.term(column)
+                )
                 error(self.place(column), cause)
         elif not self.may_have("members"):
             error(self.place("members"), Text("The system has no members. List its items and systems under Members."))

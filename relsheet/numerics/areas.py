@@ -22,7 +22,9 @@ def areas(function: Callable[[Array], Approx], start: Array, duration: Array, ma
     end = start + duration
     edges = distinct(np.r_[start, end, marks[(marks > start.min()) & (marks < end.max())]])
     first, last = (np.searchsorted(edges, ends, side="right") - 1 for ends in (start, end))
-    wanted = np.flatnonzero(np.cumsum(np.bincount(first, minlength=edges.size) - np.bincount(last, minlength=edges.size)))
+    wanted = np.flatnonzero(
+        np.cumsum(np.bincount(first, minlength=edges.size) - np.bincount(last, minlength=edges.size))
+    )
     if not wanted.size:
         return function(start) * Approx(duration.reshape(-1, *[1] * (function(start[:1]).value.ndim - 1)))
     owner, low, high = wanted, edges[wanted], edges[wanted + 1]
@@ -38,8 +40,9 @@ def areas(function: Callable[[Array], Approx], start: Array, duration: Array, ma
         middle = np.where(low[split] > 0, np.sqrt(low[split]) * np.sqrt(high[split]), high[split] / 256)
         halves = np.r_[low[split], middle], np.r_[middle, high[split]]
         found = np.concatenate([found[:, ~split], _rule(function, *halves)[0]], axis=1)
-        owner, low, high = np.r_[owner[~split], owner[split], owner[split]], *(
-            np.r_[old[~split], new] for old, new in zip((low, high), halves, strict=True)
+        owner, low, high = (
+            np.r_[owner[~split], owner[split], owner[split]],
+            *(np.r_[old[~split], new] for old, new in zip((low, high), halves, strict=True)),
         )
     value, rounding = _between(_by_owner(found[0], owner, edges.size), first, last)
     error = sum(_between(_by_owner(found[1] + found[2], owner, edges.size), first, last))

@@ -39,9 +39,14 @@ def moments(beats: Collection[Beat], low: float, high: float) -> Array:
     ranges = [(beat, *beat.count_by(np.array([low, high]))) for beat in beats]
     if not sum(last - first for _, first, last in ranges) <= MOST_MOMENTS:
         raise NoAnswer(
-            Text("This needs more than {most} tests or cycles. Ask for an earlier time or the long run.", most=MOST_MOMENTS)
+            Text(
+                "This needs more than {most} tests or cycles. Ask for an earlier time or the long run.",
+                most=MOST_MOMENTS,
+            )
         )
-    return distinct(np.concatenate([NO_TIMES, *(beat.first + beat.interval * np.arange(a, b) for beat, a, b in ranges)]))
+    return distinct(
+        np.concatenate([NO_TIMES, *(beat.first + beat.interval * np.arange(a, b) for beat, a, b in ranges)])
+    )
 
 
 def marks_of(beats: Collection[Beat], low: float, high: float) -> Array:

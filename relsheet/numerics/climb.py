@@ -22,14 +22,18 @@ class Summit(NamedTuple):
     """Of the point, in units in which the information is 1."""
 
 
-def _derivatives(function: Callable[[Array], float], x: Array, height: float, axes: Array) -> tuple[Array, Array, float]:
+def _derivatives(
+    function: Callable[[Array], float], x: Array, height: float, axes: Array
+) -> tuple[Array, Array, float]:
     """The gradient and the information along the columns of `axes`, and the error of the gradient."""
     values = np.array([[function(x + k * _STEP * axis) for k in (-2, -1, 1, 2)] for axis in axes.T])
     gradient = values @ np.array([1, -8, 8, -1]) / (12 * _STEP)
     information = np.diag(2 * height - values[:, 1] - values[:, 2]) / _STEP**2
     for i, j in combinations(range(x.size), 2):
         both = sum(function(x + sign * _STEP * (axes[:, i] + axes[:, j])) for sign in (-1, 1))
-        information[i, j] = information[j, i] = ((2 * height - both) / _STEP**2 - information[i, i] - information[j, j]) / 2
+        information[i, j] = information[j, i] = (
+            (2 * height - both) / _STEP**2 - information[i, i] - information[j, j]
+        ) / 2
     rough = (values[:, 2] - values[:, 1]) / (2 * _STEP)
     return gradient, information, float(np.abs(gradient - rough).max()) * 4 * _STEP**2
 
@@ -48,7 +52,12 @@ def climb(function: Callable[[Array], float], x: Array) -> Summit | None:
         length = float(np.linalg.norm(step))
         if length < 1e-9 + 4 * noise and sizes.min() > 1e-4 and sizes.max() < 4:
             inverse = np.linalg.inv(axes)
-            return Summit(x + axes @ step, height, inverse.T @ information @ inverse, (length + doubt + noise) / min(sizes.min(), 1.0))
+            return Summit(
+                x + axes @ step,
+                height,
+                inverse.T @ information @ inverse,
+                (length + doubt + noise) / min(sizes.min(), 1.0),
+            )
         move = axes @ step
         move *= min(1.0, 2 / (float(np.abs(move).max()) or 1.0))
         for _ in range(40):

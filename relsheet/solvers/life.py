@@ -9,8 +9,8 @@ from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
 from relsheet.laws.duty import DutyCycled
 from relsheet.numerics.approx import Approx, Method, choose, stack
-from relsheet.numerics.beats import common_period
 from relsheet.numerics.arrays import EPS, HUGE, SAME_TIME, Array, among
+from relsheet.numerics.beats import common_period
 from relsheet.numerics.quadrature import gauss
 from relsheet.text import Text
 
@@ -129,7 +129,9 @@ class LawLife(Life):
         spent = self.cumulative_hazard(start)
         alive = spent.value < math.inf
         found = self.time_at(np.where(alive, spent.value, 0.0) + levels) - start
-        found += Approx(0.0, np.nan_to_num(spent.error / self.law.hazard(np.minimum(start + found.value, HUGE)), posinf=0.0))
+        found += Approx(
+            0.0, np.nan_to_num(spent.error / self.law.hazard(np.minimum(start + found.value, HUGE)), posinf=0.0)
+        )
         if (poor := found.misses(1e-8) & alive & (start > 0)).any():  # Newton's step on the hazard within the interval
             low, guess = start[poor], levels[poor] / self.law.hazard(start[poor])
             for _ in range(3):
@@ -166,7 +168,10 @@ class LawLife(Life):
         self._check_endless()
         if self.law.tail_rate is None:
             raise NoAnswer(
-                Text("The rate keeps changing with a duty cycle or with tests, so it has no limit. Ask for a finite time.")
+                Text(
+                    "The rate keeps changing with a duty cycle or with tests, so it has no limit. Ask for a finite "
+                    "time."
+                )
             )
         if self.law.end < math.inf:
             raise NoAnswer(Text("The duration has an upper end, so its rate has no limit. Ask for a time before that."))

@@ -30,19 +30,38 @@ class DataSetSubject(Subject[Lifetime]):
     def __init__(self, name: str, row: Lifetime, subjects: Subjects) -> None:
         super().__init__(name, row, subjects)
         group = subjects.book.group(Lifetime, name)
-        time, until, entry, count = numbers(group, "time"), numbers(group, "until"), numbers(group, "entry", 0.0), numbers(group, "count", 1.0)
+        time, until, entry, count = (
+            numbers(group, "time"),
+            numbers(group, "until"),
+            numbers(group, "entry", 0.0),
+            numbers(group, "count", 1.0),
+        )
         suspended = np.array([status == "suspended" for status in group["status"]])
         for field, wrong, cause in (
-            ("until", until < time, Text("Until is before Time. The failure came between the two: put the earlier under Time.")),
-            ("until", suspended & (until > time), Text("A suspended unit has not failed, so it has no Until. Clear one of the two.")),
-            ("entry", entry > time, Text("Entry is after Time. Both are ages: Entry when observation began, and Time when it ended.")),
+            (
+                "until",
+                until < time,
+                Text("Until is before Time. The failure came between the two: put the earlier under Time."),
+            ),
+            (
+                "until",
+                suspended & (until > time),
+                Text("A suspended unit has not failed, so it has no Until. Clear one of the two."),
+            ),
+            (
+                "entry",
+                entry > time,
+                Text("Entry is after Time. Both are ages: Entry when observation began, and Time when it ended."),
+            ),
         ):
             for index in np.flatnonzero(wrong)[:_MOST_REPORTS].tolist():
                 self.context.problems.error(group.place(field, index), cause)
         self.stop_if_faulty()
         high = np.where(suspended, math.inf, np.fmax(until, time))
         if not (count * np.minimum(high, time + (until > time))).any():
-            raise BadValue(Text("The data set has no unit with a time above zero. Fill in its times."), group.place("time"))
+            raise BadValue(
+                Text("The data set has no unit with a time above zero. Fill in its times."), group.place("time")
+            )
         self.sample = Sample(*(values[count > 0] for values in (time, high, entry, count)))
 
     @cached_property
@@ -69,15 +88,21 @@ class DataSetSubject(Subject[Lifetime]):
             time=self.context.amount(sample.exposure, digits=6),
         )
         if sample.is_interval.any():
-            yield Text("Failures known only to lie in an interval: {count}.", count=int(sample.count @ sample.is_interval))
+            yield Text(
+                "Failures known only to lie in an interval: {count}.", count=int(sample.count @ sample.is_interval)
+            )
         if sample.entry.any():
             yield Text("Units that came under observation late: {count}.", count=int(sample.count @ (sample.entry > 0)))
 
     def assumptions(self) -> Iterator[Text]:
-        yield Text("The units of a data set are alike and independent, and why one was suspended says nothing of its life.")
+        yield Text(
+            "The units of a data set are alike and independent, and why one was suspended says nothing of its life."
+        )
         yield Text("A data set's mttf, mrt and constant_failure_rate, and their χ² bounds, assume a constant rate.")
         if self.sample.entry.all():
-            yield Text("Where every unit entered late, the survival curve is that of units which reached the first entry.")
+            yield Text(
+                "Where every unit entered late, the survival curve is that of units which reached the first entry."
+            )
 
     def charts(self) -> Iterator[Curve]:
         law, band = self.life.law, self.life.band
@@ -89,4 +114,6 @@ class DataSetSubject(Subject[Lifetime]):
                 Series.steps(Text("upper bound"), edges, band.upper, "dashed"),
             ]
         title = chart_title(self.name, Text("survival"))
-        yield Curve(title, axis_title(Text("Time"), self.context.unit), axis_title(Text("Share surviving"), None), series, True)
+        yield Curve(
+            title, axis_title(Text("Time"), self.context.unit), axis_title(Text("Share surviving"), None), series, True
+        )

@@ -16,7 +16,7 @@ from relsheet.laws.special import Normal
 from relsheet.model.distributions import BEST, PARAMETERS, Distribution
 from relsheet.model.items import Item
 from relsheet.model.kinds import Quantity
-from relsheet.numerics.approx import Approx, Method
+from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import EPS
 from relsheet.solvers.component import Component
 from relsheet.solvers.estimation.fitting import Fit
@@ -88,7 +88,9 @@ class DistributionSubject(Subject[Distribution]):
             raise BadValue(
                 Text("This law is made of more than {most} others. Simplify it.", most=MOST_PARTS), row.place("of")
             )
-        self.fitted = Fitted(row, subjects.get(row.data, DataSetSubject), self.settings.confidence) if row.data else None
+        self.fitted = (
+            Fitted(row, subjects.get(row.data, DataSetSubject), self.settings.confidence) if row.data else None
+        )
         self.family = self.fitted.fit.model.family if self.fitted else FAMILIES[row.family]
         self._derived: dict[str, Approx] = {}
         self._own = self._own_parameters()
@@ -113,7 +115,7 @@ class DistributionSubject(Subject[Distribution]):
         if row.family == "power" and row.of:
             (cell,) = row.of
             try:
-                life = getattr(self.subjects.built[cell], "life") if isinstance(cell, str) else LawLife(law_of(cell, self.subjects))  # noqa: B009
+                life = self.subjects.built[cell].life if isinstance(cell, str) else LawLife(law_of(cell, self.subjects))
                 self._derived = power_parameters(life, given)
             except NoAnswer as refusal:
                 raise BadValue(refusal.reason, row.place("of")) from None
@@ -164,12 +166,16 @@ class DistributionSubject(Subject[Distribution]):
         parts = []
         for name, value in (values | ({"shift": self.row.shift} if self.row.shift else {})).items():
             kind = Distribution.columns()[name].kind
-            found = Approx(value, 0.0 if getattr(self.row, name) == value else 256 * EPS * (abs(value) + (name == "mu")))
+            found = Approx(
+                value, 0.0 if getattr(self.row, name) == value else 256 * EPS * (abs(value) + (name == "mu"))
+            )
             if self.fitted and not self.row.has(name):
                 found = self.fitted.as_estimate(found)
             dimension = Dimension(kind.power) if isinstance(kind, Quantity) else PROBABILITY
             parts.append(Part(named(name), self._derived.get(name, found), dimension))
-        return parts + [Part(named(name), gap, PROBABILITY) for name, gap in self._derived.items() if name == "max_error"]
+        return parts + [
+            Part(named(name), gap, PROBABILITY) for name, gap in self._derived.items() if name == "max_error"
+        ]
 
     @property
     def fit(self) -> Fit:
@@ -209,11 +215,17 @@ class DistributionSubject(Subject[Distribution]):
             Text("{column} {value}", column=row.term(name), value=row.shown(name, self.context))
             for name in row.filled(*PARAMETERS, "variance", "shift")
         ]
-        yield Text("Law of the {family} family: {parameters}.", family=family, parameters=given) if given else Text(
-            "Law of the {family} family.", family=family
+        yield (
+            Text("Law of the {family} family: {parameters}.", family=family, parameters=given)
+            if given
+            else Text("Law of the {family} family.", family=family)
         )
         found = [
-            Text("{column} {value}", column=row.term(part.name.name), value=self.context.amount(float(part.value), part.dimension.power, 6))
+            Text(
+                "{column} {value}",
+                column=row.term(part.name.name),
+                value=self.context.amount(float(part.value), part.dimension.power, 6),
+            )
             for part in self.parameters
             if isinstance(part.name, Term) and isinstance(part.value, Approx) and part.dimension
             if part.name.name in row.columns() and not row.has(part.name.name)

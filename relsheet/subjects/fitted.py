@@ -24,12 +24,19 @@ class Fitted:
         self._data, self._confidence = data, confidence
         shift = row.shift or 0.0
         try:
-            self.fit = ranked(data.sample, shift)[0] if row.family == BEST else fit(data.sample, FAMILIES[row.family], row.given(), shift)
+            self.fit = (
+                ranked(data.sample, shift)[0]
+                if row.family == BEST
+                else fit(data.sample, FAMILIES[row.family], row.given(), shift)
+            )
         except NoAnswer as refusal:
             raise BadValue(refusal.reason, row.place("data")) from None
         self.parameters = self.fit.model.parameters(self.fit.summit.point)
         if len(self.fit.model.free) > 1 and data.sample.failures < _FEW_FAILURES:
-            cause = Text("This fit rests on fewer than three failures, so its shape is very uncertain. Hold the shape if you know it.")
+            cause = Text(
+                "This fit rests on fewer than three failures, so its shape is very uncertain. Hold the shape if you "
+                "know it."
+            )
             data.context.problems.warn(row.place("data"), cause)
 
     def as_estimate(self, value: Approx) -> Approx:
@@ -60,11 +67,20 @@ class Fitted:
 
         seen = curve.highs > 0
         levels = np.where(curve.lows == curve.highs, (curve.levels[:-1] + curve.levels[1:]) / 2, curve.levels[1:])[seen]
-        t = np.geomspace(curve.highs[seen].min(initial=law.peaks[0].centre) / 1.2, self._data.sample.middle.max() * 1.2, 30)
+        t = np.geomspace(
+            curve.highs[seen].min(initial=law.peaks[0].centre) / 1.2, self._data.sample.middle.max() * 1.2, 30
+        )
         series = [
             Series.of(Text("data"), curve.highs[seen], scale(levels), "points", most=120),
             Series.of(Text("fitted law"), t, scale(law.survival(t))),
         ]
         paper = Text("Normal quantile of F") if is_normal else Text("ln(-ln R)")
         time = axis_title(Text("Time"), self._data.context.unit)
-        return Curve(chart_title(name, Text("probability plot")), time, axis_title(paper, None), series, False, family != "normal")
+        return Curve(
+            chart_title(name, Text("probability plot")),
+            time,
+            axis_title(paper, None),
+            series,
+            False,
+            family != "normal",
+        )

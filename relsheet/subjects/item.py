@@ -2,30 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
+from typing import NamedTuple
 
 from relsheet.errors import BadValue, NoAnswer
 from relsheet.laws.base import Law
 from relsheet.laws.duty import DutyCycled
 from relsheet.laws.elementary import Exponential
+from relsheet.laws.stages import Chance
 from relsheet.laws.sums import add
 from relsheet.model.items import DELAYS, LIVES, REPAIRS, Item
 from relsheet.model.units import SECONDS
-from relsheet.solvers.life import LawLife, Life
-from relsheet.laws.stages import Chance
 from relsheet.numerics.beats import Beat
 from relsheet.solvers.component import Component
+from relsheet.solvers.life import LawLife, Life
 from relsheet.solvers.process import Course, Process
 from relsheet.solvers.simulation.measures import SimulatedLife, SimulatedProcess
 from relsheet.solvers.systems.routes import sampler_of
 from relsheet.solvers.systems.structure import Leaf
-from relsheet.subjects.output import Output
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
-from relsheet.subjects.distribution import law_in_words, law_of, lasts
+from relsheet.subjects.distribution import lasts, law_in_words, law_of
+from relsheet.subjects.output import Output
 from relsheet.text import Text
 
 _IMPLAUSIBLE_LIFE = 60  # seconds
@@ -73,7 +71,9 @@ class ItemSubject(Subject[Item]):
             self._repair_cell = 0.0
         is_plain = self._repair_cell is None and not row.on_time
         self.life_law = (
-            Chance(row.probability) if row.probability is not None else law_of(self._life_cell, subjects, None if is_plain else row.place("life"))
+            Chance(row.probability)
+            if row.probability is not None
+            else law_of(self._life_cell, subjects, None if is_plain else row.place("life"))
         )
         if row.probability is None and self.life_law.atoms.times[:1].tolist() == [0.0]:
             raise BadValue(
@@ -188,7 +188,10 @@ class ItemSubject(Subject[Item]):
     def usual(self) -> Iterator[Usual]:
         if self.row.probability is not None or self.life_law.domain[1] < math.inf:
             is_static = self.row.probability is not None
-            yield Usual("unavailability", ((MISSION if self.settings.mission_time else 0.0) if is_static else self.life_law.domain[1],))
+            yield Usual(
+                "unavailability",
+                ((MISSION if self.settings.mission_time else 0.0) if is_static else self.life_law.domain[1],),
+            )
             return
         yield Usual("reliability", (MISSION,))
         yield Usual("mttf")
@@ -221,7 +224,9 @@ class ItemSubject(Subject[Item]):
         yield Text("Life: {law}.", law=law_in_words(self._life_cell, subjects))
         if test := self.component.test:
             amount = self.context.amount
-            yield Text("Tested every {interval}, first at {first}.", interval=amount(test.interval), first=amount(test.first))
+            yield Text(
+                "Tested every {interval}, first at {first}.", interval=amount(test.interval), first=amount(test.first)
+            )
         if row.clock == "calendar":
             yield Text("Its rates follow calendar time; it is not renewed by repair.")
         if row.on_time and row.off_time:
@@ -233,7 +238,9 @@ class ItemSubject(Subject[Item]):
         if self._repair_cell is None or self.down_time is None:
             yield Text("Not repaired.")
         elif self.down_time.end == 0:
-            yield Text("Restored at once.") if row.test_interval or row.clock == "calendar" else Text("Replaced at once.")
+            yield (
+                Text("Restored at once.") if row.test_interval or row.clock == "calendar" else Text("Replaced at once.")
+            )
         elif row.has("mttr"):
             yield Text("Time to restoration: {law}.", law=law_in_words(self._repair_cell, subjects))
         else:
@@ -242,13 +249,18 @@ class ItemSubject(Subject[Item]):
             yield Text("{column}: {law}.", column=row.term(delay), law=law_in_words(getattr(row, delay), subjects))
 
     def assumptions(self) -> Iterator[Text]:
-        yield Text("Every item is new and up at time 0.") if self.row.probability is None else Text(
-            "An item with a Probability is failed from the start, or never fails."
+        yield (
+            Text("Every item is new and up at time 0.")
+            if self.row.probability is None
+            else Text("An item with a Probability is failed from the start, or never fails.")
         )
         if isinstance(self.life_law, Exponential):
             yield Text("A life given as a mean or a rate has a constant failure rate: no wear and no early failures.")
         if self.row.test_interval:
-            yield Text("A tested item's failures stay hidden until its next test. Tests are perfect, take no time and do not renew it.")
+            yield Text(
+                "A tested item's failures stay hidden until its next test. Tests are perfect, take no time and do not "
+                "renew it."
+            )
         if self.down_time and self.row.clock == "calendar":
             yield Text(
                 "With the calendar clock, the failure and repair rates depend on the time since 0, not since the last "

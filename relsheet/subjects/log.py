@@ -35,7 +35,9 @@ class LogSubject(Subject[Outage]):
         outages = np.array([(unit, *outage) for unit, (_, own) in enumerate(read) for outage in own]).reshape(-1, 3)
         windows = np.array([window for window, _ in read])
         self.log = Log(windows, outages[:, 0].astype(int), outages[:, 1], outages[:, 2], self.settings.confidence)
-        self.recorded = {field: values[~np.isnan(values)] for field in OUTAGE_PARTS for values in [numbers(group, field)]}
+        self.recorded = {
+            field: values[~np.isnan(values)] for field in OUTAGE_PARTS for values in [numbers(group, field)]
+        }
 
     @property
     def record(self) -> "LogSubject":
@@ -50,7 +52,8 @@ class LogSubject(Subject[Outage]):
         filled = [row for row in rows if cells[row] is not None]
         if other := next((row for row in filled if cells[row] != cells[filled[0]]), None):
             cause = Text(
-                "This differs from {other}, but a unit has one window. Make them agree, or give each period its own unit.",
+                "This differs from {other}, but a unit has one window. Make them agree, or give each period its own "
+                "unit.",
                 other=self._group.place(field, filled[0]).cell,
             )
             self._error(field, other, cause)
@@ -62,7 +65,11 @@ class LogSubject(Subject[Outage]):
         has_dates = isinstance(end, datetime)
         if end is None or (has_dates and start is None):
             field = "observed_to" if end is None else "observed_from"
-            cause = Text("The unit {name} needs {column} on one of its rows.", name=quoted(self._group["unit"][rows[0]]), column=Outage.term(field))
+            cause = Text(
+                "The unit {name} needs {column} on one of its rows.",
+                name=quoted(self._group["unit"][rows[0]]),
+                column=Outage.term(field),
+            )
             self._error(field, rows[0], cause)
             return 0.0, []
         for field, row in ((field, row) for field in _MOMENTS for row in rows):
@@ -70,7 +77,9 @@ class LogSubject(Subject[Outage]):
                 self._error(field, row, Text("This unit's moments mix dates and times. Give them all in one way."))
                 return 0.0, []
         if has_dates and self.context.time_unit not in SECONDS:
-            self._error("observed_to", rows[0], Text("Dates need a Time unit that is a time. Change it on the Settings sheet."))
+            self._error(
+                "observed_to", rows[0], Text("Dates need a Time unit that is a time. Change it on the Settings sheet.")
+            )
             return 0.0, []
 
         def since(moment: float | datetime) -> float:
@@ -80,11 +89,16 @@ class LogSubject(Subject[Outage]):
             return moment - (start or 0.0)
 
         if (window := since(end)) <= 0:
-            self._error("observed_to", rows[0], Text("The window ends before it starts. Correct Observed from or Observed to."))
+            self._error(
+                "observed_to", rows[0], Text("The window ends before it starts. Correct Observed from or Observed to.")
+            )
             return 0.0, []
         outages = []
         for row in rows:
-            failed, restored = (None if cell is None else since(cell) for cell in (self._cells["failed"][row], self._cells["restored"][row]))
+            failed, restored = (
+                None if cell is None else since(cell)
+                for cell in (self._cells["failed"][row], self._cells["restored"][row])
+            )
             if self._is_outage(row, failed, math.inf if restored is None else restored, window):
                 outages.append((failed or 0.0, math.inf if restored is None else restored, row))
         return window, self._without_overlaps(sorted(outages))
@@ -96,10 +110,14 @@ class LogSubject(Subject[Outage]):
         elif restored < failed:
             self._error("restored", row, Text("The restoration comes before its failure. Correct one of the two."))
         elif failed > window or restored < 0:
-            self._error("failed", row, Text("This outage lies outside the unit's window. Correct it, or widen the window."))
+            self._error(
+                "failed", row, Text("This outage lies outside the unit's window. Correct it, or widen the window.")
+            )
         else:
             if failed < 0:
-                cause = Text("This outage began before the window: its down time within it counts, but not as a failure.")
+                cause = Text(
+                    "This outage began before the window: its down time within it counts, but not as a failure."
+                )
                 self.context.problems.warn(self._group.place("failed", row), cause)
             return True
         return False
@@ -156,4 +174,6 @@ class LogSubject(Subject[Outage]):
             Series.steps(Text("upper bound"), edges, bounds.upper, "dashed"),
         ]
         title = chart_title(self.name, Text("cumulative failures"))
-        yield Curve(title, axis_title(Text("Time"), self.context.unit), axis_title(Text("Failures per unit"), None), series)
+        yield Curve(
+            title, axis_title(Text("Time"), self.context.unit), axis_title(Text("Failures per unit"), None), series
+        )

@@ -17,19 +17,31 @@ def edges_of(links: Group, place: Place, problems: Problems) -> tuple[Edge, ...]
     for end, number in (("in", IN), ("out", OUT)):
         names = sorted((name for name in typed if ENDS.find(name) == end), key=ENDS.is_alias)
         if not names:
-            cause = Text("The network has no node {name}. It works while members join in to out: name its ends so.", name=ENDS.term(end))
+            cause = Text(
+                "The network has no node {name}. It works while members join in to out: name its ends so.",
+                name=ENDS.term(end),
+            )
             raise BadValue(cause, links.place("source" if number == IN else "target"))
         numbers[name_key(names[0])] = number
-    ends = ([numbers.setdefault(name_key(name), len(numbers)) for name in links[field]] for field in ("source", "target"))
-    edges = tuple(Edge(source, target, bool(one_way)) for source, target, one_way in zip(*ends, links["one_way"], strict=True))
+    ends = (
+        [numbers.setdefault(name_key(name), len(numbers)) for name in links[field]] for field in ("source", "target")
+    )
+    edges = tuple(
+        Edge(source, target, bool(one_way)) for source, target, one_way in zip(*ends, links["one_way"], strict=True)
+    )
     if OUT not in _reached(edges):
-        cause = Text("No path leads from in to out, even with every member working. Check the nodes' names and One way.")
+        cause = Text(
+            "No path leads from in to out, even with every member working. Check the nodes' names and One way."
+        )
         raise BadValue(cause, links.place("target"))
     nodes = [node for edge in edges for node in edge[:2]]
     for row, edge in enumerate(edges):
         for field, node in zip(("source", "target"), edge[:2], strict=True):
             if node > OUT and len(edges) < 2_000 and nodes.count(node) == 1:
-                cause = Text("The node {name} is on no other link, so this block leads nowhere. Check its spelling.", name=quoted(links[field][row]))
+                cause = Text(
+                    "The node {name} is on no other link, so this block leads nowhere. Check its spelling.",
+                    name=quoted(links[field][row]),
+                )
                 problems.warn(links.place(field, row), cause)
     return edges
 

@@ -16,7 +16,10 @@ class ReplacementSubject(Subject[Replacement]):
 
     def __init__(self, name: str, row: Replacement, subjects: Subjects) -> None:
         super().__init__(name, row, subjects)
-        old, new = (Stream(*given, row.trend == "linear") for given in ((row.old_level, row.old_growth), (row.new_level, row.new_growth)))
+        old, new = (
+            Stream(*given, row.trend == "linear")
+            for given in ((row.old_level, row.old_growth), (row.new_level, row.new_growth))
+        )
         self._choice = Choice(old, new, row.horizon, row.switch_cost, row.kind == "profit")
 
     @property
@@ -41,7 +44,10 @@ class ReplacementSubject(Subject[Replacement]):
             horizon=amount(row.horizon),
         )
         sign = -1 if row.kind == "profit" else 1
-        starts_better, lasts_better = sign * (row.old_level - row.new_level) > 0, sign * (row.old_growth - row.new_growth) > 0
+        starts_better, lasts_better = (
+            sign * (row.old_level - row.new_level) > 0,
+            sign * (row.old_growth - row.new_growth) > 0,
+        )
         if starts_better and lasts_better:
             yield Text("Obsolescence of both kinds: the new object starts better and also wears more slowly.")
         elif starts_better:

@@ -65,7 +65,8 @@ class ResourceSubject(Subject[Resource]):
         if (cycles := shortest * self.usage.means[0]) >= _FEWEST_CYCLES:
             return None
         return Text(
-            "Only about {count} cycles are expected, and the normal law needs {fewest} or more. Take the result as rough.",
+            "Only about {count} cycles are expected, and the normal law needs {fewest} or more. Take the result as "
+            "rough.",
             count=float(f"{cycles:.2g}"),
             fewest=_FEWEST_CYCLES,
         )

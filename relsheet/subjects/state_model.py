@@ -14,7 +14,7 @@ from relsheet.model.groups import Group
 from relsheet.model.spelling import did_you_mean, generous_slips, name_key, nearest
 from relsheet.model.states import State, Transition
 from relsheet.numerics.arrays import Array
-from relsheet.solvers.life import LawLife, Life
+from relsheet.solvers.life import Life
 from relsheet.solvers.process import StateProcess
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.dataset import numbers
@@ -24,7 +24,7 @@ from relsheet.subjects.states import States
 from relsheet.text import Text, quoted, sentences, some
 
 if TYPE_CHECKING:
-    from relsheet.solvers.markov.model import StateModel
+    pass
 
 MOST_STATES = 500_000
 _MOST_REPORTS = 50
@@ -39,24 +39,48 @@ class StateModelSubject(Subject[State]):
         super().__init__(name, row, subjects)
         states, moves = subjects.book.group(State, name), subjects.book.group(Transition, name)
         if len(states) > MOST_STATES:
-            raise BadValue(Text("The model has more than {most} states. Merge states that behave alike, or describe it as a system.", most=MOST_STATES))
+            raise BadValue(
+                Text(
+                    "The model has more than {most} states. Merge states that behave alike, or describe it as a "
+                    "system.",
+                    most=MOST_STATES,
+                )
+            )
         self.names: list[str] = states["state"]
         self._numbers = self._number(states)
         self.sources, self.targets = (self._states_in(moves, field) for field in ("source", "target"))
         self.up = np.array(states["up"], dtype=bool)
         initial, rates, self.moves = self._initial(states), numbers(moves, "rate"), moves
-        laws = {index: law_of(cell, subjects, moves.place("law", index)) for index, cell in enumerate(moves["law"]) if cell is not None}
+        laws = {
+            index: law_of(cell, subjects, moves.place("law", index))
+            for index, cell in enumerate(moves["law"])
+            if cell is not None
+        }
         has_law = np.isin(np.arange(len(moves)), list(laws))
-        self._report(moves, "law", has_law & ~np.isnan(rates), Text("Rate and Law are alternatives. Keep one and clear the other."))
-        self._report(moves, "rate", ~has_law & np.isnan(rates), Text("Nothing says when this transition happens. Fill in Rate or Law."))
-        at_once = np.isin(np.arange(len(moves)), [index for index, law in laws.items() if law.atoms.times[:1].tolist() == [0.0]])
+        self._report(
+            moves,
+            "law",
+            has_law & ~np.isnan(rates),
+            Text("Rate and Law are alternatives. Keep one and clear the other."),
+        )
+        self._report(
+            moves,
+            "rate",
+            ~has_law & np.isnan(rates),
+            Text("Nothing says when this transition happens. Fill in Rate or Law."),
+        )
+        at_once = np.isin(
+            np.arange(len(moves)), [index for index, law in laws.items() if law.atoms.times[:1].tolist() == [0.0]]
+        )
         self._report(moves, "law", at_once, Text("This law lets a stay be exactly zero. Give it a time above zero."))
         self.stop_if_faulty()
         for index, law in list(laws.items()):
             if isinstance(law, Exponential):
                 rates[index] = laws.pop(index).tail_rate
         capacity = np.where(np.isnan(given := numbers(states, "capacity")), self.up, given)
-        self.model: StateModel = StateModel(self.sources, self.targets, np.nan_to_num(rates), laws, initial, self.up, capacity)
+        self.model: StateModel = StateModel(
+            self.sources, self.targets, np.nan_to_num(rates), laws, initial, self.up, capacity
+        )
         self._has_capacities = bool((capacity != self.up).any())
         self._warn(states, moves, laws.keys())
 
@@ -93,7 +117,7 @@ class StateModelSubject(Subject[State]):
 
     def _warn(self, states: Group, moves: Group, clocked: object) -> None:
         warn, model = self.context.problems.warn, self.model
-        if (lost := np.flatnonzero(~model.reachable()).tolist()):
+        if lost := np.flatnonzero(~model.reachable()).tolist():
             cause = Text(
                 "These states can never be reached from the initial one: {names}. Check the transitions into them.",
                 names=some(quoted(self.names[index]) for index in lost[:9]),
@@ -101,8 +125,14 @@ class StateModelSubject(Subject[State]):
             warn(states.place("state", lost[0]), cause)
         constant = ~np.isin(np.arange(len(moves)), list(model.laws))
         for index in np.flatnonzero(constant & (self.sources == self.targets))[:_MOST_REPORTS].tolist():
-            warn(moves.place("target", index), Text("This transition leads back to its own state, so it changes nothing."))
-        _, firsts = np.unique(np.where(constant, self.sources * self.up.size + self.targets, -1 - np.arange(len(moves))), return_index=True)
+            warn(
+                moves.place("target", index),
+                Text("This transition leads back to its own state, so it changes nothing."),
+            )
+        _, firsts = np.unique(
+            np.where(constant, self.sources * self.up.size + self.targets, -1 - np.arange(len(moves))),
+            return_index=True,
+        )
         for index in np.setdiff1d(np.arange(len(moves)), firsts)[:3].tolist():
             warn(moves.place("target", index), Text("An earlier row joins the same two states. Their rates are added."))
 
@@ -124,7 +154,12 @@ class StateModelSubject(Subject[State]):
 
     def simulated(self, facet: str) -> object | None:
         process, life = self.model.simulated(self.trial)
-        return {"process": process, "life": life, "output": Output(process), "states": replace(self.states, process=process)}.get(facet)
+        return {
+            "process": process,
+            "life": life,
+            "output": Output(process),
+            "states": replace(self.states, process=process),
+        }.get(facet)
 
     def usual(self) -> Iterator[Usual]:
         yield Usual("reliability", (MISSION,))
@@ -143,16 +178,22 @@ class StateModelSubject(Subject[State]):
             up=int(self.up.sum()),
             moves=self.sources.size,
         )
-        yield Text("Starts in {names}.", names=some(quoted(self.names[index]) for index in np.flatnonzero(self.model.chain.initial)[:9]))
+        yield Text(
+            "Starts in {names}.",
+            names=some(quoted(self.names[index]) for index in np.flatnonzero(self.model.chain.initial)[:9]),
+        )
 
     def assumptions(self) -> Iterator[Text]:
         if self.model.laws:
-            yield Text("Laws that leave one state compete and start on entering it; in a tie, the one listed first wins.")
+            yield Text(
+                "Laws that leave one state compete and start on entering it; in a tie, the one listed first wins."
+            )
 
     def findings(self) -> Iterator[Text]:
         if self.model.laws:
             yield Text(
-                "Some laws are not exponential. The long run and the mean life are exact, from the jump probabilities and "
+                "Some laws are not exponential. The long run and the mean life are exact, from the jump probabilities "
+                "and "
                 "the mean stays; the course in time is simulated."
             )
 

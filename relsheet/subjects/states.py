@@ -16,7 +16,9 @@ MOST_LISTED = 20_000
 
 
 def too_many_states() -> NoAnswer:
-    return NoAnswer(Text("There are more than {most} states to list. Ask for a measure of the whole.", most=MOST_LISTED))
+    return NoAnswer(
+        Text("There are more than {most} states to list. Ask for a measure of the whole.", most=MOST_LISTED)
+    )
 
 
 @dataclass(frozen=True)

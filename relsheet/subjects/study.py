@@ -28,14 +28,18 @@ class StudySubject(Subject[Experiment]):
             for index in np.flatnonzero(np.isnan(values))[:20].tolist():
                 self.context.problems.error(group.place(field, index), blank_cell(row.term(field)))
             if np.ptp(values) == 0:
-                cause = Text("{column} is the same in every run, so its effect cannot be told. Vary it, or clear it.", column=row.term(field))
+                cause = Text(
+                    "{column} is the same in every run, so its effect cannot be told. Vary it, or clear it.",
+                    column=row.term(field),
+                )
                 self.context.problems.error(group.place(field), cause)
         self.stop_if_faulty()
         self.factors = [field.removeprefix(OTHER) for field in levels]
         self.model = FactorModel(np.array(list(levels.values())).T, numbers(group, "response"))
         if mixed := self.model.confounded():
             cause = Text(
-                "The plan cannot separate the effects of {factors}. Add runs in which they vary differently, or drop one.",
+                "The plan cannot separate the effects of {factors}. Add runs in which they vary differently, or drop "
+                "one.",
                 factors=both(quoted(self.factors[index]) for index in mixed),
             )
             raise BadValue(cause, group.place(list(levels)[mixed[0]]))

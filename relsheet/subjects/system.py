@@ -26,7 +26,7 @@ from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.item import ItemSubject
 from relsheet.subjects.network import edges_of
 from relsheet.subjects.output import Output
-from relsheet.subjects.states import MOST_LISTED, States, too_many_states
+from relsheet.subjects.states import States, too_many_states
 from relsheet.text import Figure, Text, quoted, some
 
 MOST_COPIED = 100_000
@@ -37,17 +37,21 @@ _WEAKEST = 5
 _ROUTES = {
     ("process", Route.DIAGRAM): Text("Availability is exact from the structure, since the members are independent."),
     ("process", Route.CHAIN): Text(
-        "Standby or shared crews make some members dependent. Their rates are constant, so a Markov chain is generated for them."
+        "Standby or shared crews make some members dependent. Their rates are constant, so a Markov chain is "
+        "generated for them."
     ),
     ("process", Route.SIMULATION): Text(
-        "Availability is simulated: members depend on one another or fail at fixed times, and no chain of a workable size describes them."
+        "Availability is simulated: members depend on one another or fail at fixed times, and no chain of a workable "
+        "size describes them."
     ),
     ("life", Route.DIAGRAM): Text("The first failure follows exactly from the members' own laws."),
     ("life", Route.CHAIN): Text(
-        "The first failure depends on repairs or spares. The rates are constant, so a Markov chain is generated for each independent group."
+        "The first failure depends on repairs or spares. The rates are constant, so a Markov chain is generated for "
+        "each independent group."
     ),
     ("life", Route.SIMULATION): Text(
-        "The first failure is simulated: it depends on repairs or spares, and no chain of a workable size describes them."
+        "The first failure is simulated: it depends on repairs or spares, and no chain of a workable size describes "
+        "them."
     ),
 }
 
@@ -59,18 +63,31 @@ class SystemSubject(Subject[System]):
         super().__init__(name, row, subjects)
         self.links, kind = subjects.book.group(Link, name), row.structure.name
         if len(self.links) and kind != "network":
-            raise BadValue(Text("{name} is not a network. Set its Structure to network, or delete its links.", name=quoted(name)), self.links.place("system"))
+            raise BadValue(
+                Text("{name} is not a network. Set its Structure to network, or delete its links.", name=quoted(name)),
+                self.links.place("system"),
+            )
         self.edges = edges_of(self.links, row.place("structure"), self.context.problems) if kind == "network" else ()
         self.members = [Member(member) for member in self.links["member"]] or list(row.members)
         self.parts = [self._part(member.name) for member in self.members]
         self.depth: int = 1 + max(part.depth if isinstance(part, SystemSubject) else 0 for part in self.parts)
         if self.depth > MOST_DEPTH:
-            raise BadValue(Text("Systems nest more than {most} deep here. Merge gates of the same kind.", most=MOST_DEPTH), row.place("members"))
+            raise BadValue(
+                Text("Systems nest more than {most} deep here. Merge gates of the same kind.", most=MOST_DEPTH),
+                row.place("members"),
+            )
         self._check_members()
         blocks, ranks = self._blocks()
         needed = len(blocks) if kind == "series" else row.needed
         self.block: Block = Gate(
-            name, tuple(blocks), needed, self.edges, tuple(ranks) * (kind == "standby"), row.crews, kind != "series", row.common_cause or 0.0
+            name,
+            tuple(blocks),
+            needed,
+            self.edges,
+            tuple(ranks) * (kind == "standby"),
+            row.crews,
+            kind != "series",
+            row.common_cause or 0.0,
         )
 
     def _part(self, name: str) -> "ItemSubject | SystemSubject":
@@ -94,11 +111,18 @@ class SystemSubject(Subject[System]):
         for (name, count), part in zip(self.members, self.parts, strict=True):
             self.subjects.copies += count * len(structure.members_first(part.block)) if count else 0
             if self.subjects.copies > MOST_COPIED:
-                cause = Text("The copies in this workbook come to more than {most} blocks. Use fewer, or split it.", most=MOST_COPIED)
+                cause = Text(
+                    "The copies in this workbook come to more than {most} blocks. Use fewer, or split it.",
+                    most=MOST_COPIED,
+                )
                 raise BadValue(cause, self.row.place("members"))
             new = copies(part.block, numbered[name] + 1, count) if count else [part.block]
             numbered[name] += count or 0
-            ages = isinstance(part.block, Leaf) and part.block.component.down and not isinstance(part.block.component.up, Exponential)
+            ages = (
+                isinstance(part.block, Leaf)
+                and part.block.component.down
+                and not isinstance(part.block.component.up, Exponential)
+            )
             ranks += [len(blocks) + (0 if ages else index) for index in range(len(new))]
             blocks += new
         return blocks, ranks
@@ -139,7 +163,9 @@ class SystemSubject(Subject[System]):
         from relsheet.solvers.systems.generation import failed_families
 
         def labels(failed: list[list[Leaf]]) -> list[str | Text]:
-            return [Text("{names} down", names=failed_families(leaves)) if leaves else Text("all up") for leaves in failed]
+            return [
+                Text("{names} down", names=failed_families(leaves)) if leaves else Text("all up") for leaves in failed
+            ]
 
         def no_sequences() -> Approx:
             raise NoAnswer(Text("Sequences need constant rates. Ask for failure_rate instead."))
@@ -147,13 +173,30 @@ class SystemSubject(Subject[System]):
         top, tolerance = self.solver.top, self.settings.tolerance
         if found := generated(top, by_name=True):
             chain = found.chain
-            return States(labels(found.failed), process_of(chain, tolerance), chain.classes, lambda: sequence_rate(chain, tolerance))
+            return States(
+                labels(found.failed),
+                process_of(chain, tolerance),
+                chain.classes,
+                lambda: sequence_rate(chain, tolerance),
+            )
         if len(self._leaves) > MOST_ITEMS:
-            raise too_many_states() if all(leaf.component.stages for leaf in self._leaves) else NoAnswer(
-                Text("With laws that are not exponential, the states of at most {most} items are listed.", most=MOST_ITEMS)
+            raise (
+                too_many_states()
+                if all(leaf.component.stages for leaf in self._leaves)
+                else NoAnswer(
+                    Text(
+                        "With laws that are not exponential, the states of at most {most} items are listed.",
+                        most=MOST_ITEMS,
+                    )
+                )
             )
         if self.solver.dependent:
-            raise NoAnswer(Text("The states of dependent members are listed only for constant rates. Ask for a measure of the whole."))
+            raise NoAnswer(
+                Text(
+                    "The states of dependent members are listed only for constant rates. Ask for a measure of the "
+                    "whole."
+                )
+            )
         product = ProductStates(top, self.process)
         return States(labels(product.failed), product, product.classes, no_sequences)
 
@@ -188,7 +231,11 @@ class SystemSubject(Subject[System]):
 
     def _kind(self) -> Text:
         row, kind = self.row, self.row.structure.name
-        words: list[object] = [Text("{needed} of {count}", needed=row.needed, count=row.count) if kind == "k of n" else STRUCTURES.term(kind)]
+        words: list[object] = [
+            Text("{needed} of {count}", needed=row.needed, count=row.count)
+            if kind == "k of n"
+            else STRUCTURES.term(kind)
+        ]
         if kind == "standby":
             words.append(Text("running: {count}", count=row.needed))
         if row.crews:
@@ -216,22 +263,31 @@ class SystemSubject(Subject[System]):
             yield depth, Text("{measure} ({part})", measure=name, part=part._kind())
             if part not in opened and depth < 8:
                 opened.add(part)
-                listed = dict.fromkeys((member.copies, inner) for member, inner in zip(part.members, part.parts, strict=True))
+                listed = dict.fromkeys(
+                    (member.copies, inner) for member, inner in zip(part.members, part.parts, strict=True)
+                )
                 waiting += [(depth + 1, *member) for member in reversed(listed)]
         if waiting:
             yield 0, Text("{only}", only="…")
 
     def assumptions(self) -> Iterator[Text]:
-        yield Text("A system's members go on failing and being repaired while it is down. One name is one physical thing.")
+        yield Text(
+            "A system's members go on failing and being repaired while it is down. One name is one physical thing."
+        )
         if self.row.structure.name == "standby":
             yield Text(
                 "Spares in standby do not age, and switching never fails. The first working members in the list run; "
                 "a repaired copy waits until it is needed."
             )
         if self.row.crews:
-            yield Text("A crew is held for the whole restoration, delays included. Earlier members pre-empt, and a paused repair resumes.")
+            yield Text(
+                "A crew is held for the whole restoration, delays included. Earlier members pre-empt, and a paused "
+                "repair resumes."
+            )
         if self.row.common_cause:
-            yield Text("A common cause is one more item in series with its group, tested and repaired as the first member is.")
+            yield Text(
+                "A common cause is one more item in series with its group, tested and repaired as the first member is."
+            )
 
     def findings(self) -> Iterator[Text]:
         if "solver" not in vars(self):
@@ -247,11 +303,17 @@ class SystemSubject(Subject[System]):
         if (solver.dependent and "process" not in solver.routes) or not (settles or mission):
             return []
         try:
-            shares = self.importance.of_items(np.array([math.inf if settles else (mission or 0.0) * (1 - 1e-9)]), is_critical=True)
+            shares = self.importance.of_items(
+                np.array([math.inf if settles else (mission or 0.0) * (1 - 1e-9)]), is_critical=True
+            )
         except NoAnswer:
             return []
         ranked = sorted(shares.items(), key=lambda pair: -round(float(pair[1]), 9))
-        shown = (Text("{name} {share}%", name=name, share=Figure(100 * float(share), 2)) for name, share in ranked if float(share) > 0)
+        shown = (
+            Text("{name} {share}%", name=name, share=Figure(100 * float(share), 2))
+            for name, share in ranked
+            if float(share) > 0
+        )
         return list(islice(shown, _WEAKEST)) if len(ranked) > 1 else []
 
     def overview(self) -> Iterator[tuple[str, float]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from relsheet.errors import Place, Problems
 from relsheet.model.book import SHEET_NAMES, SHEETS
 from relsheet.model.cells import Table
-from relsheet.model.spelling import did_you_mean, keyword_key
+from relsheet.model.spelling import did_you_mean
 from relsheet.text import Text, quoted, sentences
 from relsheet.workbook.contents import Contents, SheetEntry
 from relsheet.workbook.grid import GridReader

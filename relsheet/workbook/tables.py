@@ -155,9 +155,7 @@ def _is_footer(grid: Grid, number: int, row: tuple[Value | None, ...], table: Ta
     texts = [tidy(value) for value in cells if isinstance(value, str)]
     label = texts[0] if texts else ""
     first_word = re.split(r"[\s:]", label)[0]
-    required = [
-        value for column, value in zip(table.columns, row, strict=True) if kind.column(column.field).required
-    ]
+    required = [value for column, value in zip(table.columns, row, strict=True) if kind.column(column.field).required]
     if (
         number in grid.totals_rows
         or (len(texts) == 1 and TOTALS.find(label.rstrip(":")))

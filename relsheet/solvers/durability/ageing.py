@@ -21,7 +21,15 @@ _OTHER = "other"
 def search_grid(law: Law) -> Array:
     """Times close enough for no turn of the rate to hide between them, but for those that repeat with a beat."""
     breaks = law.breaks(0.0)
-    marks = distinct(np.r_[law.landmarks, breaks, breaks * (1 - 1e-9), law.domain[0], min(law.domain[1], law.landmarks.max(initial=1.0))])
+    marks = distinct(
+        np.r_[
+            law.landmarks,
+            breaks,
+            breaks * (1 - 1e-9),
+            law.domain[0],
+            min(law.domain[1], law.landmarks.max(initial=1.0)),
+        ]
+    )
     marks = marks[(marks > 0) & (marks >= law.domain[0]) & (marks <= min(law.domain[1], law.end)) & (marks < HUGE)]
     return distinct(refined(marks, max(min(2000 // max(marks.size, 1), 24), 2)))
 
@@ -72,7 +80,9 @@ def time_to_rate(law: Law, rate: float) -> Approx:
     grid = np.r_[law.domain[0], grid[grid > law.domain[0]]]
     if law.beats:
         reached = law.hazard(grid) >= rate
-        grid = distinct(np.r_[grid, with_beats(law, np.array([grid[1], grid[reached.argmax() if reached.any() else 2]]), 0)])
+        grid = distinct(
+            np.r_[grid, with_beats(law, np.array([grid[1], grid[reached.argmax() if reached.any() else 2]]), 0)]
+        )
     found = rising_zeros(lambda t: rate_of(law, t) - rate, grid)
     if found.value.size:
         return found[0]

@@ -45,9 +45,15 @@ class FactorModel:
         effects = self.effects()
         scatter = np.linalg.norm(self._responses - self._plan @ effects.value) / np.sqrt(self.spare_runs)
         if scatter <= 4 * effects.error.max():
-            raise NoAnswer(Text("The runs fit the equation exactly, so there is no scatter to test the effects against."))
-        spreads = Approx(scatter, effects.error.max()) * np.sqrt(np.sum((self._directions.T / self._sizes) ** 2, axis=1))
-        found = (Approx(np.abs(effects.value), effects.error) / spreads).monotone(lambda t: 2 * stdtr(self.spare_runs, -t))
+            raise NoAnswer(
+                Text("The runs fit the equation exactly, so there is no scatter to test the effects against.")
+            )
+        spreads = Approx(scatter, effects.error.max()) * np.sqrt(
+            np.sum((self._directions.T / self._sizes) ** 2, axis=1)
+        )
+        found = (Approx(np.abs(effects.value), effects.error) / spreads).monotone(
+            lambda t: 2 * stdtr(self.spare_runs, -t)
+        )
         return (found + Approx(0.0, 1e-12 * found.value)).by(Method.LEAST_SQUARES)
 
     def predicted(self, levels: Array) -> Approx:

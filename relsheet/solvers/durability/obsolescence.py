@@ -21,7 +21,9 @@ class Stream:
         if self.is_linear:
             return self.level * (1 + self.growth * (Approx(length / 2) + start)) * length
         grown = np.expm1(self.growth * length) / self.growth if self.growth else length
-        return Approx.relative(self.level * np.exp(self.growth * start) * grown, 8 * EPS * (1 + abs(self.growth) * (start + length)))
+        return Approx.relative(
+            self.level * np.exp(self.growth * start) * grown, 8 * EPS * (1 + abs(self.growth) * (start + length))
+        )
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,9 @@ _SHAPES = np.geomspace(1e-3, 1e3, 121)
 def _edges(law: Law, low: float, high: float) -> Array:
     """As shares of the interval."""
     own = (law.marks(high) - low) / (high - low)
-    return distinct(np.r_[0.0, 2.0 ** np.arange(-44, -4), np.linspace(0, 1, 33), 1 - 2.0 ** np.arange(-14, -5), own[own > 0]])
+    return distinct(
+        np.r_[0.0, 2.0 ** np.arange(-44, -4), np.linspace(0, 1, 33), 1 - 2.0 ** np.arange(-14, -5), own[own > 0]]
+    )
 
 
 def fitted_shape(law: Law, low: float, high: float, first: float, last: float) -> Approx:

@@ -1,11 +1,10 @@
 """The life that two resources give, and the pairs of resources that give a life (lecture notes, 2 to 4)."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from relsheet.laws.base import Law
 from relsheet.numerics.approx import Approx, Method
@@ -67,7 +66,9 @@ class ResourceLine:
         point = start.copy()
         for _ in range(80):
             (a, b), log = point, log_below(point[0], point[1], self._r)
-            slope = direction[0] * np.exp(log_slope(a, b, self._r) - log) + direction[1] * np.exp(log_slope(b, a, self._r) - log)
+            slope = direction[0] * np.exp(log_slope(a, b, self._r) - log) + direction[1] * np.exp(
+                log_slope(b, a, self._r) - log
+            )
             step = np.clip(np.nan_to_num((self._log - log) / slope, nan=1.0), -2.0, 2.0)
             point += direction[:, None] * step
             noise = _ACCURACY * abs(self._log) / slope + 8 * EPS * np.abs(point[direction > 0]).min(axis=0)
@@ -77,7 +78,9 @@ class ResourceLine:
 
     def at(self, differences: Array) -> Approx:
         """[point, resource]."""
-        return self._climb(self.least + np.array([np.maximum(differences, 0.0), np.maximum(-differences, 0.0)]), np.ones(2))
+        return self._climb(
+            self.least + np.array([np.maximum(differences, 0.0), np.maximum(-differences, 0.0)]), np.ones(2)
+        )
 
     def other_limit(self, resource: int, given: float) -> Approx:
         """The standard limit of one resource, given that of the other, which must be above `least`."""

@@ -30,7 +30,9 @@ def spares(law: Law, time: float, level: float, follows_calendar: bool) -> Appro
         mean = law.cumulative_hazard(np.array([time]))
         return _fewest(lambda count: LawLife(Gamma(count + 1.0, 1.0)).reliability(mean)[0], level)
     if isinstance(law, Gamma):
-        return _fewest(lambda count: LawLife(Gamma(law.shape * (count + 1), law.scale)).reliability(np.array([time]))[0], level)
+        return _fewest(
+            lambda count: LawLife(Gamma(law.shape * (count + 1), law.scale)).reliability(np.array([time]))[0], level
+        )
     for cells in _CELLS:
         found = _fewest(_on_lattices(law, time, cells), level)
         if not found.error:
@@ -43,7 +45,10 @@ def _on_lattices(law: Law, time: float, cells: int) -> Callable[[int], Approx]:
 
     def covered(count: int) -> Approx:
         sums = [one.values(one.transform(law).law ** (count + 1) * one.accumulation)[0] for one in lattices]
-        fine, *rough = (float(interpolate(values, np.array([time / one.step]))[0]) for values, one in zip(sums, lattices, strict=True))
+        fine, *rough = (
+            float(interpolate(values, np.array([time / one.step]))[0])
+            for values, one in zip(sums, lattices, strict=True)
+        )
         return Approx(1 - fine, 3 * max(abs(fine - other) for other in rough) + 1e-10, Method.RENEWAL)
 
     return covered

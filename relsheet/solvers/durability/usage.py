@@ -41,7 +41,9 @@ class Usage:
 
     def standard(self, limits: Array, t: Array) -> Array:
         """How many deviations each limit lies above the mean use by each time."""
-        return np.array([(limit - m * t) / (s * np.sqrt(t)) for limit, m, s in zip(limits, self.means, self.spreads, strict=True)])
+        return np.array(
+            [(limit - m * t) / (s * np.sqrt(t)) for limit, m, s in zip(limits, self.means, self.spreads, strict=True)]
+        )
 
     def limits(self, standard: Approx, t: float) -> Approx:
         """The inverse, for [..., resource]."""
@@ -58,7 +60,9 @@ class Usage:
         first, second = (limit - mean * t for limit, mean in zip(limits, self.means, strict=True))
         along = (first * cos + second * sin) / np.sqrt((v1 * cos * cos + v2 * sin * sin + c * double) * t)
         across = (second * cos - first * sin) / np.sqrt(max(v1 * sin * sin + v2 * cos * cos - c * double, 0.0) * t)
-        return Approx.relative(ndtr(along) * ndtr(across), 1e-11 * (1 + np.minimum(along**2 + across**2, 1500)), Method.APPROXIMATION)
+        return Approx.relative(
+            ndtr(along) * ndtr(across), 1e-11 * (1 + np.minimum(along**2 + across**2, 1500)), Method.APPROXIMATION
+        )
 
 
 def time_to_use(amount: float, pace: float, margin: Array) -> Array:

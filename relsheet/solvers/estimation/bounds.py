@@ -59,5 +59,8 @@ def rate_bounds(events: Array, exposure: Array, confidence: float, stopped_by_ti
     from scipy.special import gammaincinv
 
     tail = (1 - confidence) / 2
-    lower, upper = gammaincinv(np.where(events > 0, events, np.nan), tail), gammaincinv(events + stopped_by_time, 1 - tail)
+    lower, upper = (
+        gammaincinv(np.where(events > 0, events, np.nan), tail),
+        gammaincinv(events + stopped_by_time, 1 - tail),
+    )
     return Bounds(lower / exposure, upper / exposure, Text("χ² bounds"))

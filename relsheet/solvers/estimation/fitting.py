@@ -89,7 +89,9 @@ def fit(sample: Sample, family: Family, held: Parameters, shift: float = 0.0) ->
     if family.name == "erlang" and "shape" not in held:
         return _whole_shape(model)
     is_plain = family.name == "weibull" and not held and not shift and not sample.is_interval.any()
-    summit = _weibull(sample) if is_plain else climb(model.log_likelihood, max(_starts(model), key=model.log_likelihood))
+    summit = (
+        _weibull(sample) if is_plain else climb(model.log_likelihood, max(_starts(model), key=model.log_likelihood))
+    )
     if summit is None or not ((summit.point > model.limits[0]) & (summit.point < model.limits[1])).all():
         raise NoAnswer(
             Text(
@@ -118,18 +120,25 @@ def _check_sample(model: Model) -> None:
     sample = model.sample
     if not sample.failures:
         raise NoAnswer(
-            Text("There is no failure, so nothing can be fitted. Ask the data set for constant_failure_rate, which has a bound.")
+            Text(
+                "There is no failure, so nothing can be fitted. Ask the data set for constant_failure_rate, which has "
+                "a bound."
+            )
         )
     earliest = float(sample.high.min())
     may_be_zero = model.family.name in ("exponential", "normal", "lomax", "uniform", "fixed")
     if earliest < model.shift or (earliest == model.shift and not (may_be_zero and sample.exposure > 0)):
         raise NoAnswer(
-            Text("A failure at {time} is impossible under this law. Correct that row, or give it an Until.", time=earliest)
+            Text(
+                "A failure at {time} is impossible under this law. Correct that row, or give it an Until.",
+                time=earliest,
+            )
         )
     if len(model.free) > 1 and sample.low.max() <= earliest:
         raise NoAnswer(
             Text(
-                "All failures may have come at one time, with no unit known to last longer, so the data show no spread. "
+                "All failures may have come at one time, with no unit known to last longer, so the data show no "
+                "spread. "
                 "Hold the shape or the spread by filling it in, or use the exponential family."
             )
         )
@@ -171,9 +180,13 @@ def _weibull(sample: Sample) -> Summit | None:
         return None
     scale = math.log(total / failures) / shape
     along = shape * (first - scale)
-    information = failures * np.array([[along * along + shape * slope, -shape * along], [-shape * along, shape * shape]])
+    information = failures * np.array(
+        [[along * along + shape * slope, -shape * along], [-shape * along, shape * shape]]
+    )
     height = failures * (x - top - shape * scale + (shape - 1) * mean_log - 1)
-    return Summit(np.array([x, top + scale]), height, information, (abs(step) + 64 * EPS) * math.sqrt(failures) * (1 + shape))
+    return Summit(
+        np.array([x, top + scale]), height, information, (abs(step) + 64 * EPS) * math.sqrt(failures) * (1 + shape)
+    )
 
 
 def _whole_shape(model: Model) -> Fit:
@@ -183,7 +196,10 @@ def _whole_shape(model: Model) -> Fit:
     free = fit(model.sample, gamma, held, model.shift)
     shape = free.model.parameters(free.summit.point)["shape"]
     wholes = {max(math.floor(shape), 1), math.ceil(shape)}
-    best = max((fit(model.sample, model.family, held | {"shape": float(k)}, model.shift) for k in wholes), key=lambda one: one.summit.height)
+    best = max(
+        (fit(model.sample, model.family, held | {"shape": float(k)}, model.shift) for k in wholes),
+        key=lambda one: one.summit.height,
+    )
     return Fit(best.model, best.summit, 1)
 
 
@@ -194,19 +210,32 @@ def _at_the_edges(model: Model) -> Fit:
     if model.family.name == "fixed":
         if latest > earliest or not sample.is_exact.any():
             raise NoAnswer(Text("A fixed law fits only data whose times are all the same. Choose another family."))
-        return Fit(Model(model.family, {"mean": earliest}, (), model.shift, sample), Summit(np.zeros(0), 0.0, None, 0.0), 1)
+        return Fit(
+            Model(model.family, {"mean": earliest}, (), model.shift, sample), Summit(np.zeros(0), 0.0, None, 0.0), 1
+        )
 
     def height(low: float, high: float) -> float:
         return sample.log_likelihood(shifted(model.family.make(low, high), model.shift)) if low < high else -math.inf
 
     def best_high(low: float) -> float:
         least = max(latest, low) * (1 + 4 * EPS)
-        return held.get("max") or math.exp(golden(lambda x: height(low, math.exp(x)), math.log(least or earliest * 1e-9), math.log(1e9 * max(least, earliest))))
+        return held.get("max") or math.exp(
+            golden(
+                lambda x: height(low, math.exp(x)),
+                math.log(least or earliest * 1e-9),
+                math.log(1e9 * max(least, earliest)),
+            )
+        )
 
     low = held.get("min", earliest)
     if "min" not in held and sample.is_interval.any():
         low = golden(lambda start: height(start, best_high(start)), 0.0, earliest)
-    ends = {"min": low, "max": float(f"{best_high(low):.12g}") if best_high(low) < latest * (1 + 1e-12) else best_high(low)}
+    ends = {
+        "min": low,
+        "max": float(f"{best_high(low):.12g}") if best_high(low) < latest * (1 + 1e-12) else best_high(low),
+    }
     if not (top := height(low, best_high(low))) > -math.inf:
         raise NoAnswer(Text("Some of the data lie outside Min and Max. Clear those cells, or correct them."))
-    return Fit(Model(model.family, ends, (), model.shift, sample), Summit(np.zeros(0), top, None, 1e-7), len(model.free))
+    return Fit(
+        Model(model.family, ends, (), model.shift, sample), Summit(np.zeros(0), top, None, 1e-7), len(model.free)
+    )

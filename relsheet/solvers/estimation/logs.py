@@ -38,7 +38,10 @@ class Log:
         watched = self.windows * (1 + SAME_TIME) >= t
         if not watched.any():
             raise NoAnswer(
-                Text("No unit is observed for longer than {time}. Ask for an earlier time.", time=float(self.windows.max()))
+                Text(
+                    "No unit is observed for longer than {time}. Ask for an earlier time.",
+                    time=float(self.windows.max()),
+                )
             )
         return watched
 
@@ -50,7 +53,9 @@ class Log:
             spoilt = (self.failed <= high * (1 + SAME_TIME)) & (self.restored > low)
             counts.append((watched.sum(), np.unique(self.unit[spoilt & watched[self.unit]]).size))
         count, spoilt = np.array(counts, dtype=float).T
-        return Estimate(estimated((count - spoilt) / count), binomial_bounds((count - spoilt) / count, count, self.confidence))
+        return Estimate(
+            estimated((count - spoilt) / count), binomial_bounds((count - spoilt) / count, count, self.confidence)
+        )
 
     def availability(self, t: Array) -> Estimate:
         return self._shares(t, t)
@@ -66,8 +71,17 @@ class Log:
             self._watched(low)
             ends = np.minimum(np.minimum(self.restored, self.windows[self.unit]), high)
             down = np.maximum(ends - np.maximum(self.failed, low), 0.0)
-            inside = (self.failed <= high * (1 + SAME_TIME)) & ((self.failed > low * (1 + SAME_TIME)) | (self.failed == low) & (low == 0))
-            rows.append((np.maximum(np.minimum(self.windows, high) - low, 0.0).sum(), down.sum(), inside.sum(), (inside | (down > 0)).sum()))
+            inside = (self.failed <= high * (1 + SAME_TIME)) & (
+                (self.failed > low * (1 + SAME_TIME)) | (self.failed == low) & (low == 0)
+            )
+            rows.append(
+                (
+                    np.maximum(np.minimum(self.windows, high) - low, 0.0).sum(),
+                    down.sum(),
+                    inside.sum(),
+                    (inside | (down > 0)).sum(),
+                )
+            )
         return np.array(rows, dtype=float).T
 
     def mean_unavailability(self, start: Array, duration: Array) -> Estimate:
@@ -76,9 +90,14 @@ class Log:
 
         watched, down, _, outages = self._totals(start, duration)
         tail, odds = (1 - self.confidence) / 2, down / (watched - down)
-        ends = odds / fdtri(2 * outages, 2 * outages, 1 - tail), odds * fdtri(2 * outages + 2, 2 * outages, 1 - tail) * (outages + 1) / outages
+        ends = (
+            odds / fdtri(2 * outages, 2 * outages, 1 - tail),
+            odds * fdtri(2 * outages + 2, 2 * outages, 1 - tail) * (outages + 1) / outages,
+        )
         lower, upper = (np.where(down > 0, 1 / (1 + 1 / end), math.nan) for end in ends)
-        return Estimate(estimated(down / watched), Bounds(np.where(down < watched, lower, math.nan), upper, Text("F bounds")))
+        return Estimate(
+            estimated(down / watched), Bounds(np.where(down < watched, lower, math.nan), upper, Text("F bounds"))
+        )
 
     def spanned(self, start: Array, duration: Array) -> Array:
         """The durations, if some unit is observed all through each."""
@@ -96,8 +115,12 @@ class Log:
         weights = 1 / (self.windows.size - np.searchsorted(np.sort(self.windows), times * (1 - SAME_TIME)))
         rows = []
         for low, high in zip(start, start + self.spanned(start, duration), strict=True):
-            own = weights * ((times <= high * (1 + SAME_TIME)) & ((times > low * (1 + SAME_TIME)) | (times == low) & (low == 0)))
-            expected = np.r_[0.0, np.cumsum(own * weights)][np.searchsorted(times, self.windows * (1 + SAME_TIME), "right")]
+            own = weights * (
+                (times <= high * (1 + SAME_TIME)) & ((times > low * (1 + SAME_TIME)) | (times == low) & (low == 0))
+            )
+            expected = np.r_[0.0, np.cumsum(own * weights)][
+                np.searchsorted(times, self.windows * (1 + SAME_TIME), "right")
+            ]
             robust = np.sum((np.bincount(units, own, self.windows.size) - expected) ** 2)
             rows.append((own.sum(), max(robust, own @ own), self._watched(high).sum()))
         mean, variance, watched = np.array(rows, dtype=float).T
@@ -112,7 +135,9 @@ class Log:
         time = np.array([total(float(watched[0]), float(down[0]))])
         if not (failures[0] or stopped_by_time):
             raise NoAnswer(Text("The log holds no failure, so it tells nothing of down times."))
-        return Estimate(estimated(time / failures), rate_bounds(failures, time, self.confidence, stopped_by_time).inverse())
+        return Estimate(
+            estimated(time / failures), rate_bounds(failures, time, self.confidence, stopped_by_time).inverse()
+        )
 
     def trend(self) -> tuple[Approx, Approx]:
         """Laplace's statistic, above 0 for a rising intensity, and its two-sided p-value."""
@@ -121,7 +146,9 @@ class Log:
         times, windows = self.failed[self.failed >= 0], self.windows[self.unit[self.failed >= 0]]
         statistic = float(np.sum(times - windows / 2) / np.sqrt(np.sum(windows**2) / 12))
         found = Approx(statistic, 16 * EPS * math.sqrt(times.size), Method.ESTIMATE)
-        chance = Approx(abs(statistic), found.error, Method.ESTIMATE).monotone(np.vectorize(lambda z: math.erfc(z / math.sqrt(2))))
+        chance = Approx(abs(statistic), found.error, Method.ESTIMATE).monotone(
+            np.vectorize(lambda z: math.erfc(z / math.sqrt(2)))
+        )
         return found, chance
 
 
@@ -130,5 +157,9 @@ def mean_of(values: Array, confidence: float) -> Estimate:
     from scipy.special import stdtrit
 
     mean = np.array([values.mean()])
-    reach = stdtrit(values.size - 1, (1 + confidence) / 2) * values.std(ddof=1) / math.sqrt(values.size) if values.size > 1 else math.nan
+    reach = (
+        stdtrit(values.size - 1, (1 + confidence) / 2) * values.std(ddof=1) / math.sqrt(values.size)
+        if values.size > 1
+        else math.nan
+    )
     return Estimate(estimated(mean), Bounds(np.maximum(mean - reach, 0.0), mean + reach, Text("Student bounds")))

@@ -92,6 +92,7 @@ def _contour(fit: Fit, level: float, axes: Array) -> Array:
     """For values of the first parameter across its bounds, the two values of the second; so a bent region is followed."""
     model, centre = fit.model, fit.summit.point
     if centre.size == 1:
+
         def above(x: float) -> float:
             return model.log_likelihood(np.array([x])) - level
 
@@ -114,13 +115,16 @@ def _contour(fit: Fit, level: float, axes: Array) -> Array:
         return ridge[first]
 
     low, high = (
-        _crossing(lambda first: height(first, on_ridge(first)), centre[0], side * axes[0, 0], model.limits[:, 0]) for side in (-1, 1)
+        _crossing(lambda first: height(first, on_ridge(first)), centre[0], side * axes[0, 0], model.limits[:, 0])
+        for side in (-1, 1)
     )
     points = []
     for angle in _ANGLES:
         first = round((low + high) / 2 + (high - low) / 2 * math.cos(angle), 12)
         second = on_ridge(first)
         if abs(math.sin(angle)) > 1e-9:
-            second = _crossing(lambda x, first=first: height(first, x), second, 2 * axes[1, 1] * math.sin(angle), model.limits[:, 1])  # type: ignore[misc]
+            second = _crossing(
+                lambda x, first=first: height(first, x), second, 2 * axes[1, 1] * math.sin(angle), model.limits[:, 1]
+            )  # type: ignore[misc]
         points.append((first, second))
     return np.array(points)

@@ -53,7 +53,12 @@ class Sample:
     def _tallies(self) -> list[tuple[Array, Array]]:
         """The distinct exact times, suspensions, entries and intervals (as complex numbers), with their counts."""
         intervals = self.low + 1j * np.where(self.is_interval, self.high, 0.0)
-        kinds = (self.low, self.is_exact), (self.low, self.is_suspended), (self.entry, self.entry > 0), (intervals, self.is_interval)
+        kinds = (
+            (self.low, self.is_exact),
+            (self.low, self.is_suspended),
+            (self.entry, self.entry > 0),
+            (intervals, self.is_interval),
+        )
         found = [(np.unique(values[chosen], return_inverse=True), self.count[chosen]) for values, chosen in kinds]
         return [(values, np.bincount(places, counts)) for (values, places), counts in found]
 

@@ -8,7 +8,7 @@ import numpy as np
 from relsheet.errors import NoAnswer
 from relsheet.laws.empirical import Empirical
 from relsheet.numerics.approx import Approx, Method, choose
-from relsheet.numerics.arrays import EPS, SAME_TIME, Array
+from relsheet.numerics.arrays import EPS, Array
 from relsheet.solvers.estimation.bounds import Bounds, Estimate, binomial_bounds, normal_quantile
 from relsheet.solvers.estimation.sample import Sample
 from relsheet.solvers.estimation.turnbull import turnbull
@@ -42,7 +42,11 @@ class Survival(LawLife):
 
     def _at_risk(self, t: Array) -> Array:
         sample = self.sample
-        entry = np.where(((sample.entry == sample.low) & sample.is_exact) | (sample.entry == 0), sample.entry * (1 - EPS) - 1e-300, sample.entry)
+        entry = np.where(
+            ((sample.entry == sample.low) & sample.is_exact) | (sample.entry == 0),
+            sample.entry * (1 - EPS) - 1e-300,
+            sample.entry,
+        )
         return _count_by(entry, sample.count, t, False) - _count_by(sample.low, sample.count, t, False)
 
     def hazard_within(self, start: Array, duration: Array) -> Approx:
@@ -88,13 +92,25 @@ class Survival(LawLife):
             return is_plain * (sample.units - _count_by(sample.high, sample.count, start, True) * (start > 0))
         first, last = self.law.steps_by(start) * (start > 0), self.law.steps_by(end)
         sums = np.r_[0.0, np.cumsum(self._greenwood)]
-        to_nothing = np.r_[self._first_at_risk, 0.0][-2] * self.law.levels[first] / self.law.levels[-2:][0] if sums.size > 1 else 0.0
-        return np.where(first == last, self._at_risk(end), np.where(share > 0, (1 - share) / share / (sums[last] - sums[first]), to_nothing))
+        to_nothing = (
+            np.r_[self._first_at_risk, 0.0][-2] * self.law.levels[first] / self.law.levels[-2:][0]
+            if sums.size > 1
+            else 0.0
+        )
+        return np.where(
+            first == last,
+            self._at_risk(end),
+            np.where(share > 0, (1 - share) / share / (sums[last] - sums[first]), to_nothing),
+        )
 
     @cached_property
     def band(self) -> Bounds:
         """Before the first fall of the curve, and after each."""
-        ends = np.r_[self.law.highs[:1] * (1 - 1e-9), self.law.highs] if self.law.highs.size else np.array([self.law.domain[1]])
+        ends = (
+            np.r_[self.law.highs[:1] * (1 - 1e-9), self.law.highs]
+            if self.law.highs.size
+            else np.array([self.law.domain[1]])
+        )
         bounds = self.surviving(np.zeros(ends.size), ends).bounds
         assert bounds
         return bounds
@@ -105,7 +121,9 @@ class Survival(LawLife):
         if self.sample.is_interval.any():
             return Estimate(found)
         times = np.r_[0.0, self.law.highs, math.nan]
-        lower, upper = (times[np.searchsorted(-np.minimum.accumulate(edge), -levels, "right")] for edge in self.band[:2])
+        lower, upper = (
+            times[np.searchsorted(-np.minimum.accumulate(edge), -levels, "right")] for edge in self.band[:2]
+        )
         return Estimate(found, Bounds(lower, upper, self.band.method))
 
     def mean_within(self, start: Array, duration: Array) -> Estimate:

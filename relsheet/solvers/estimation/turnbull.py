@@ -36,7 +36,11 @@ class _Likelihood:
 
     def __init__(self, first: Array, last: Array, seen: Array, count: Array, size: int) -> None:
         rows, places = np.unique(np.c_[first, last, seen], axis=0, return_inverse=True)
-        (self._first, self._last, self._seen), self._count, self._size = rows.T, np.bincount(places.ravel(), count), size
+        (self._first, self._last, self._seen), self._count, self._size = (
+            rows.T,
+            np.bincount(places.ravel(), count),
+            size,
+        )
 
     def _sums(self, masses: Array) -> tuple[Array, Array]:
         later = np.r_[np.cumsum(masses[::-1])[::-1], 0.0]
@@ -49,7 +53,9 @@ class _Likelihood:
     def _gains(self, masses: Array) -> Array:
         """Above 1 where more mass would raise the likelihood."""
         inside, watched = self._sums(masses)
-        return self._spread(self._first, self._last, self._count / inside) / self._spread(self._seen, None, self._count / watched)
+        return self._spread(self._first, self._last, self._count / inside) / self._spread(
+            self._seen, None, self._count / watched
+        )
 
     def _step(self, masses: Array) -> Array:
         masses = masses * self._gains(masses)

@@ -26,7 +26,14 @@ class StateModel:
     """Each transition has a rate; or 0 there, and a law that is not exponential under its index in `laws`."""
 
     def __init__(
-        self, sources: Array, targets: Array, rates: Array, laws: Mapping[int, Law], initial: Array, up: Array, capacity: Array
+        self,
+        sources: Array,
+        targets: Array,
+        rates: Array,
+        laws: Mapping[int, Law],
+        initial: Array,
+        up: Array,
+        capacity: Array,
     ) -> None:
         def matrix(values: Array) -> object:
             return without_diagonal(sparse.coo_array((values, (sources, targets)), shape=(up.size, up.size)))
@@ -42,7 +49,9 @@ class StateModel:
         return self._graph.classes()
 
     def process(self, tolerance: float, trial: Trial) -> StateProcess:
-        return SemiMarkov(self.chain, self._clocks, trial, tolerance) if self.laws else ChainProcess(self.chain, tolerance)
+        return (
+            SemiMarkov(self.chain, self._clocks, trial, tolerance) if self.laws else ChainProcess(self.chain, tolerance)
+        )
 
     def life(self, process: StateProcess) -> Life:
         if isinstance(process, ChainProcess):

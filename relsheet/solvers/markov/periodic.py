@@ -9,8 +9,7 @@ from scipy import sparse
 
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Atoms, Law
-from relsheet.numerics.approx import Approx, Method, stack
-from relsheet.numerics.areas import areas
+from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, SAME_TIME, Array
 from relsheet.numerics.beats import common_period, marks_of, moments
 from relsheet.solvers.markov.chain import Chain, Jump
@@ -35,7 +34,9 @@ class PeriodicFlow:
         self._between = Squaring(chain.rates.toarray())
         self._spans: dict[float, Array] = {}
         # From here on the tests repeat with the period.
-        self.regular = self.period * math.ceil(max(beat.first for beat in self.beats) / self.period) if self.period else HUGE
+        self.regular = (
+            self.period * math.ceil(max(beat.first for beat in self.beats) / self.period) if self.period else HUGE
+        )
 
     def _span(self, length: float) -> Array:
         if (key := float(f"{length:.12g}")) not in self._spans:
@@ -138,7 +139,10 @@ class PeriodicProcess(StateProcess):
     def interval_reliability(self, start: Array, duration: Array) -> Approx:
         passage = self._passage
         states = self.chain.before_failure(self.states_at(start).value)
-        later = [passage.from_moment(now, low, np.array([low + length]))[0] for now, low, length in zip(states, start, duration, strict=True)]
+        later = [
+            passage.from_moment(now, low, np.array([low + length]))[0]
+            for now, low, length in zip(states, start, duration, strict=True)
+        ]
         found = passage.rewarded(np.array(later), start + duration, passage_rewards(passage.chain))[:, 0]
         return (found + Approx(0.0, found.error)).clip(0.0, 1.0)
 

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from relsheet.errors import NoAnswer
 from relsheet.numerics.approx import Approx, stack
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.markov.chain import Chain
@@ -15,7 +14,6 @@ from relsheet.solvers.markov.flow import Flow
 from relsheet.solvers.markov.limits import classes_of, long_run, sojourns
 from relsheet.solvers.markov.passage import Passage, passage_rewards
 from relsheet.solvers.process import Course, StateProcess
-from relsheet.text import Text
 
 _COURSES = list(Course)
 

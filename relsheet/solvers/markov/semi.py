@@ -57,7 +57,9 @@ class SimulatedStates(SimulatedProcess, StateProcess):
         return self._by_state(self.sampler.estimate(observe, 1.0))
 
     def _times(self, walker: Walker, start: Array, duration: Array) -> Array:
-        return gains(self._listed(walker), start, duration, lambda w: np.array(self._listed(w).times)).reshape(-1, walker.count)
+        return gains(self._listed(walker), start, duration, lambda w: np.array(self._listed(w).times)).reshape(
+            -1, walker.count
+        )
 
     def state_times(self, start: Array, duration: Array) -> Approx:
         most = np.repeat(duration, self._count)
@@ -139,7 +141,12 @@ class SemiMarkov(SimulatedStates):
         source, up = int(starts[0]), self._chain.up
         own = [clock for clock in self._clocks if clock.source == source]
         rate = float(exits_of(self._chain.rates)[source])
-        if starts.size > 1 or not up[source] or any(up[clock.target] for clock in own) or rate > self._chain.failing[source]:
+        if (
+            starts.size > 1
+            or not up[source]
+            or any(up[clock.target] for clock in own)
+            or rate > self._chain.failing[source]
+        ):
             return None
         laws = [clock.law for clock in own] + ([Exponential(1 / rate)] if rate else [])
         return competing(laws) if laws else None

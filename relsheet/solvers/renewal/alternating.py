@@ -6,8 +6,8 @@ import numpy as np
 
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
-from relsheet.numerics.approx import Approx, stack
 from relsheet.laws.sums import peaks_of_sum
+from relsheet.numerics.approx import Approx, stack
 from relsheet.numerics.arrays import Array, coarsened
 from relsheet.solvers.process import Course, Cycle, Process
 from relsheet.text import Text

@@ -69,7 +69,9 @@ class Tested(Process):
         if course is Course.UP:
             return self._survives(before + phase, 0.0)
         law = self._cycle.law if course is Course.FAILURES else self._down
-        return choose(before + phase < law.end, LawLife(law).reliability(before + phase) * _rate(law, before + phase), 0.0)
+        return choose(
+            before + phase < law.end, LawLife(law).reliability(before + phase) * _rate(law, before + phase), 0.0
+        )
 
     def _survives(self, since: Array, further: float) -> Approx:
         """Restored within `since` of a detection, and not failed again for `further` beyond that."""
@@ -94,8 +96,12 @@ class Tested(Process):
         lengths = np.zeros(phases.size, dtype=int)
         np.maximum.at(lengths, group, counts[rows])
         if lengths.sum() > _MOST_TERMS:
-            raise NoAnswer(Text("This spans too many tests of an item that ages. Ask for an earlier time or the long run."))
-        for batch in np.array_split(np.arange(rows.size), 1 + int(lengths[group].sum()) // 500_000) if rows.size else ():
+            raise NoAnswer(
+                Text("This spans too many tests of an item that ages. Ask for an earlier time or the long run.")
+            )
+        for batch in (
+            np.array_split(np.arange(rows.size), 1 + int(lengths[group].sum()) // 500_000) if rows.size else ()
+        ):
             own, sizes = rows[batch], lengths[group[batch]].clip(max=counts[rows[batch]])
             owner = np.repeat(np.arange(own.size), sizes)
             periods = np.arange(owner.size) - np.repeat(np.cumsum(sizes) - sizes, sizes)
@@ -126,7 +132,9 @@ class Tested(Process):
             def kernel(periods: Array, phase: Array) -> Approx:
                 return self._survives(periods * self._test.interval + phase, length)
 
-            return (self._first.reliability(np.array([time + length])) + self._over_detections(np.array([time]), kernel))[0]
+            return (
+                self._first.reliability(np.array([time + length])) + self._over_detections(np.array([time]), kernel)
+            )[0]
 
         return stack([one(*pair) for pair in zip(start.tolist(), duration.tolist(), strict=True)]).clip(0.0, 1.0)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
+from relsheet.laws.stages import Chance
 from relsheet.numerics.approx import Approx, stack
 from relsheet.numerics.arrays import EPS, Array, coarsened
 from relsheet.solvers.life import LawLife, failed, survived
-from relsheet.laws.stages import Chance
 from relsheet.solvers.process import Course, Cycle, Process
 from relsheet.text import Text
 

@@ -35,7 +35,9 @@ Observe = Callable[[Walker], Array | tuple[Array, Array]]
 
 
 class Sampler:
-    def __init__(self, start: Callable[[np.random.Generator, int, float, bool], Walker], trial: Trial, size: int) -> None:
+    def __init__(
+        self, start: Callable[[np.random.Generator, int, float, bool], Walker], trial: Trial, size: int
+    ) -> None:
         self._start, self._trial, self._size = start, trial, size
         self.quantile = NormalDist().inv_cdf((1 + trial.confidence) / 2)
         self._unseen = -math.log((1 - trial.confidence) / 2)  # the upper bound of a Poisson mean, given no event
@@ -66,7 +68,12 @@ class Sampler:
             count = int(min(4 * count, max(_CELLS_AT_ONCE // (self._size + width // 8), 30), count * left / spent))
 
     def estimate(
-        self, observe: Observe, most: Array | float | None = None, settled: bool = False, one_event: Array | float = math.nan, is_start: Array | bool = False
+        self,
+        observe: Observe,
+        most: Array | float | None = None,
+        settled: bool = False,
+        one_event: Array | float = math.nan,
+        is_start: Array | bool = False,
     ) -> Approx:
         """Means or ratios. `most` is the largest that one history can give; or `one_event` is what one event adds.
         Quantities at time 0 (`is_start`) do not keep it going.

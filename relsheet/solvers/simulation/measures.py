@@ -47,7 +47,9 @@ class SimulatedProcess(Process):
 
     def at(self, course: Course, t: Array) -> Approx:
         most = 1.0 if course.is_probability else None
-        return self.sampler.estimate(lambda walker: readings(walker, t, lambda w: w.value(course)), most, is_start=t == 0)
+        return self.sampler.estimate(
+            lambda walker: readings(walker, t, lambda w: w.value(course)), most, is_start=t == 0
+        )
 
     def total(self, course: Course, start: Array, duration: Array) -> Approx:
         def observe(walker: Walker) -> Array:
@@ -156,7 +158,9 @@ class SimulatedLife(Life):
 
         def observe(walker: Walker) -> Array:
             lives = self._lives(walker)
-            return np.nan_to_num((lives[1::2] - lives[: lives.size - 1 : 2]) ** 2 / 2, nan=math.inf, posinf=math.inf)[None]
+            return np.nan_to_num((lives[1::2] - lives[: lives.size - 1 : 2]) ** 2 / 2, nan=math.inf, posinf=math.inf)[
+                None
+            ]
 
         return self.sampler.estimate(observe)[0]
 
@@ -179,7 +183,9 @@ class SimulatedLife(Life):
             count, share = lives.size - gone, -np.expm1(-levels)
             reach = self.sampler.quantile * np.sqrt(count * share * (1 - share)) + 1
             ranks = np.floor(count * share + reach * np.array([[0], [-1], [1]])).astype(int)
-            found = np.r_[lives, math.nan][np.where((ranks >= 0) & (ranks < count), gone + ranks, -1)] - np.maximum(start, 0)
+            found = np.r_[lives, math.nan][np.where((ranks >= 0) & (ranks < count), gone + ranks, -1)] - np.maximum(
+                start, 0
+            )
             if (lives.size >= 4_000 and (found[2] - found[1] <= AIM * found[0]).all()) or lives.size > 5_000_000:
                 break
         return Approx(found[0], np.maximum(found[2] - found[0], found[0] - found[1]), Method.SIMULATION)

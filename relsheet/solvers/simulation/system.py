@@ -33,14 +33,19 @@ class SystemWalker(Walker):
         self.beats = [part.test for part in self._components if part.test]
         waits = [_typical(part.down) + (part.test.interval if part.test else 0.0) for part in self._components]
         lives = [_typical(part.up) if part.down else 0.0 for part in self._components]
-        ages = [0.0 if isinstance(part.up, Exponential) else life for part, life in zip(self._components, lives, strict=True)]
+        ages = [
+            0.0 if isinstance(part.up, Exponential) else life
+            for part, life in zip(self._components, lives, strict=True)
+        ]
         self.memory = max(waits) + max(ages) + max((beat.first for beat in self.beats), default=0.0) / 10
         self.pace = min((life + wait for life, wait in zip(lives, waits, strict=True) if life), default=1.0)
         self._stage = np.zeros((len(parts), count), dtype=np.int8)
         self._length = np.array([part.up.sample(random, count) for part in parts])
         self._left = self._length.copy()
         if settled:
-            self._left *= np.where([[isinstance(part.up, Exponential)] for part in parts], 1.0, random.random(self._left.shape))
+            self._left *= np.where(
+                [[isinstance(part.up, Exponential)] for part in parts], 1.0, random.random(self._left.shape)
+            )
             self._left[np.array([[part.down is None] for part in parts]) & (self._left < math.inf)] = 0.0
         self._stage[self._left == 0], self._left[self._left == 0] = _LOST, math.inf
         self._ticking = np.ones(self._stage.shape, dtype=bool)

@@ -11,7 +11,8 @@ from relsheet.solvers.process import Course
 from relsheet.text import Text
 
 NO_INTENSITY = Text(
-    "Some times here are fixed, so simulation cannot tell an intensity at one moment. Ask for its mean over an interval."
+    "Some times here are fixed, so simulation cannot tell an intensity at one moment. Ask for its mean over an "
+    "interval."
 )
 _COURSES = list(Course)
 

@@ -44,7 +44,9 @@ def with_common_causes(top: Block) -> Block:
     for old in order:
         if isinstance(old, Gate):
             inside = [
-                in_series(member.name, [new[member], *(causes[group] for group in struck.get(member, ()) if group is not old)])
+                in_series(
+                    member.name, [new[member], *(causes[group] for group in struck.get(member, ()) if group is not old)]
+                )
                 for member in old.members
             ]
             gate = replace(old, members=tuple(inside), common_cause=0.0)
@@ -52,7 +54,9 @@ def with_common_causes(top: Block) -> Block:
         elif old in struck:
             rate = old.component.up.stages[0] - sum(causes[group].component.up.stages[0] for group in struck[old])
             law = Exponential(1 / rate) if rate > 1e-14 * old.component.up.stages[0] else Chance(0.0)
-            left = replace(old.component, up=law) if law.stages else replace(old.component, up=law, down=None, test=None)
+            left = (
+                replace(old.component, up=law) if law.stages else replace(old.component, up=law, down=None, test=None)
+            )
             new[old] = replace(old, component=reduced.setdefault((old.component, rate), left))
         else:
             new[old] = old

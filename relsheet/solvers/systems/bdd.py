@@ -104,7 +104,9 @@ class Nodes:
 
         def rest(index: int, reach: dict[int, int]) -> int:
             mask = masks[index]
-            state = tuple(sorted((n, bits & mask) for n, bits in reach.items() if mask >> n & 1 and bits & mask != 1 << n))
+            state = tuple(
+                sorted((n, bits & mask) for n, bits in reach.items() if mask >> n & 1 and bits & mask != 1 << n)
+            )
             if reach.get(IN, 0) >> OUT & 1:
                 return FALSE
             if index == len(edges) or (not reach.get(IN, 0) & mask & ~(1 << IN) and index > last_from_in):

@@ -49,7 +49,9 @@ class Capacities:
 
     def _least(self, a: Below, b: Below) -> Below:
         top = min(max(a, default=0.0), max(b, default=0.0))
-        return {level: self._nodes.either(_less(a, level), _less(b, level)) for level in sorted({*a, *b}) if level <= top}
+        return {
+            level: self._nodes.either(_less(a, level), _less(b, level)) for level in sorted({*a, *b}) if level <= top
+        }
 
     def _sum(self, a: Below, b: Below) -> Below:
         found = {}

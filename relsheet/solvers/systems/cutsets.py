@@ -23,7 +23,9 @@ class _Family:
             with deep_recursion():
                 for variable, _, high, low in module.layers.layers:
                     for with_it, without in zip(high.tolist(), low.tolist(), strict=True):
-                        minimal.append(self._node(variable, self._less(minimal[with_it], minimal[without]), minimal[without]))
+                        minimal.append(
+                            self._node(variable, self._less(minimal[with_it], minimal[without]), minimal[without])
+                        )
         except TooLarge:
             raise too_large(module.gate.name) from None
         self.root = minimal[module.layers.root]

@@ -71,7 +71,11 @@ class Diagram:
 
 
 def _compiled(gate: Gate, modules: set[Block]) -> Module:
-    if not gate.edges and all(member in modules for member in gate.members) and len(set(gate.members)) == len(gate.members):
+    if (
+        not gate.edges
+        and all(member in modules for member in gate.members)
+        and len(set(gate.members)) == len(gate.members)
+    ):
         count, fatal = len(gate.members), len(gate.members) - gate.needed + 1
         if fatal * gate.needed > MOST_NODES:
             raise too_large(gate.name)
@@ -126,7 +130,9 @@ def down_functions(blocks: list[Block], variables: list[Block], nodes: Nodes) ->
         for gate in (block for block in blocks if isinstance(block, Gate) and block not in found):
             if gate.edges:
                 order = outward_order(gate.edges)
-                found[gate] = nodes.disconnected([gate.edges[i] for i in order], [found[gate.members[i]] for i in order])
+                found[gate] = nodes.disconnected(
+                    [gate.edges[i] for i in order], [found[gate.members[i]] for i in order]
+                )
             else:
                 found[gate] = nodes.at_least(len(gate.members) - gate.needed + 1, [found[m] for m in gate.members])
     return found

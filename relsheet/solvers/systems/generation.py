@@ -60,7 +60,7 @@ class _Generator:
         self._columns = np.arange(len(tables))
         self._groups = self._alike(top, by_name)
         self.states: list[bytes] = [b""] if until_failure else []
-        self._numbers = {state: 0 for state in self.states}
+        self._numbers = dict.fromkeys(self.states, 0)
 
     def _alike(self, top: Block, by_name: bool) -> list[Array]:
         """[member, leaf] for each set of members that can be swapped, inner sets first.
@@ -71,11 +71,15 @@ class _Generator:
         ordered = {block for gate in self.rules.gates if lacks_crews(gate) for block in members_first(gate)}
         for gate in (gate for gate in self.rules.gates if not gate.edges):
             keeps_order = gate in ordered or gate.has_spares
-            for _, alike in groupby(gate.members if keeps_order else sorted(gate.members, key=marks.__getitem__), marks.get):
+            for _, alike in groupby(
+                gate.members if keeps_order else sorted(gate.members, key=marks.__getitem__), marks.get
+            ):
                 first, *rest = members = list(alike)
                 is_simple = isinstance(first, Leaf) and all(len(rates) <= 1 for rates in first.component.stages or ())
                 if any(member is not first for member in rest) and (is_simple or not keeps_order):
-                    groups.append(np.array([[self.rules.index[leaf] for leaf in leaves_of(member)] for member in members]))
+                    groups.append(
+                        np.array([[self.rules.index[leaf] for leaf in leaves_of(member)] for member in members])
+                    )
         return groups
 
     def most_states(self) -> float:
@@ -95,7 +99,9 @@ class _Generator:
         alive = self.rules.working(self.up_in(states))[-1] if self._until_failure else slice(None)
         states = states[alive].astype(np.uint8)
         for group in self._groups if len(states) else ():
-            members = np.ascontiguousarray(states[:, group]).view(f"S{group.shape[1]}" if group.shape[1] > 1 else np.uint8)
+            members = np.ascontiguousarray(states[:, group]).view(
+                f"S{group.shape[1]}" if group.shape[1] > 1 else np.uint8
+            )
             states[:, group] = np.sort(members, axis=1).view(np.uint8)
         known, found = self._numbers, []
         for key in np.ascontiguousarray(states).view(f"V{states.shape[1]}").ravel().tolist():
@@ -142,7 +148,9 @@ class _Generator:
         return self.number((states + hidden) % self._counts)
 
 
-def generate(top: Block, most: int = MOST_STATES, until_failure: bool = False, by_name: bool = False) -> Generated | None:
+def generate(
+    top: Block, most: int = MOST_STATES, until_failure: bool = False, by_name: bool = False
+) -> Generated | None:
     """None if it has more than `most` states."""
     generator = _Generator(top, until_failure, by_name)
     if not until_failure and generator.most_states() > 20 * most:
@@ -188,4 +196,6 @@ def generate(top: Block, most: int = MOST_STATES, until_failure: bool = False, b
 
 def failed_families(leaves: list[Leaf]) -> list[str]:
     """The names of failed leaves, with sibling copies counted together."""
-    return [name if count == 1 else f"{count} x {name}" for name, count in Counter(leaf.family for leaf in leaves).items()]
+    return [
+        name if count == 1 else f"{count} x {name}" for name, count in Counter(leaf.family for leaf in leaves).items()
+    ]

@@ -39,7 +39,10 @@ class Importance:
     def _system(self) -> Independent:
         if self._solver.independent is None:
             raise NoAnswer(
-                Text("A part of this system can only be simulated, so its items have no probabilities of their own. Ask its subsystems.")
+                Text(
+                    "A part of this system can only be simulated, so its items have no probabilities of their own. "
+                    "Ask its subsystems."
+                )
             )
         return self._solver.independent
 
@@ -50,11 +53,15 @@ class Importance:
     def of_items(self, t: Array, is_critical: bool) -> dict[str, Approx]:
         """Birnbaum's ∂U/∂U_i, or that times U_i/U."""
         inputs, diagram = self._system.inputs(_reading(t)), self._system.diagram
-        batches = [diagram.importances({b: x[..., part] for b, x in inputs.items()}, PLAIN) for part in diagram.batches(t.size)]
+        batches = [
+            diagram.importances({b: x[..., part] for b, x in inputs.items()}, PLAIN) for part in diagram.batches(t.size)
+        ]
         down = lowered(np.concatenate([whole[0] for whole, _ in batches], axis=-1))
         found = {block: lowered(np.concatenate([each[block] for _, each in batches], axis=-1)) for block in inputs}
         if is_critical and not down.value.all():
-            raise NoAnswer(Text("The system cannot be down at this time, so no item has a share in that. Ask for another time."))
+            raise NoAnswer(
+                Text("The system cannot be down at this time, so no item has a share in that. Ask for another time.")
+            )
         return {
             self._names[block]: (value * lowered(inputs[block][0]) / down if is_critical else value).clip(0.0, 1.0)
             for block, value in found.items()
@@ -78,4 +85,7 @@ class Importance:
         order = {block: index for index, block in enumerate(down)}
         likeliest = self._of_blocks.likeliest({block: float(value) for block, value in down.items()})
         for blocks in islice(likeliest, MOST_CUT_SETS + 1):
-            yield [self._names[block] for block in sorted(blocks, key=order.__getitem__)], math.prod((down[b] for b in blocks), start=Approx(1.0))
+            yield (
+                [self._names[block] for block in sorted(blocks, key=order.__getitem__)],
+                math.prod((down[b] for b in blocks), start=Approx(1.0)),
+            )

@@ -60,7 +60,9 @@ class Independent(Process):
         found = {}
         for member in self._distinct:
             down = read(member, Course.DOWN)
-            found[member] = np.array([raised(down), raised(1 - down if down.value.max() < 0.5 else read(member, Course.UP))])
+            found[member] = np.array(
+                [raised(down), raised(1 - down if down.value.max() < 0.5 else read(member, Course.UP))]
+            )
         return {block: found[member] for block, member in self.members.items()}
 
     def _course(self, course: Course, read: Reading) -> Approx:
@@ -110,4 +112,6 @@ class Independent(Process):
         return unrepaired.vesely_rate(t) if (unrepaired := self._beyond.unrepaired) else super().vesely_rate(t)
 
     def limit_vesely_rate(self) -> Approx:
-        return unrepaired.limit_vesely_rate() if (unrepaired := self._beyond.unrepaired) else super().limit_vesely_rate()
+        return (
+            unrepaired.limit_vesely_rate() if (unrepaired := self._beyond.unrepaired) else super().limit_vesely_rate()
+        )

@@ -58,7 +58,9 @@ class Layers:
         values[FALSE, 1] = values[TRUE, 0] = algebra.one
         for variable, first, high, low in self.layers:
             down, up = variables[variable]
-            algebra.add(algebra.times(values[high], down), algebra.times(values[low], up), out=values[first : first + high.size])
+            algebra.add(
+                algebra.times(values[high], down), algebra.times(values[low], up), out=values[first : first + high.size]
+            )
         return values
 
     def importances(self, variables: Sequence[Array], values: Array, algebra: Algebra) -> Array:

@@ -93,11 +93,17 @@ class SystemLaw(Law):
         for law in self._distinct:
             spent, (of_spent, of_rate) = law.cumulative_hazard(t), law.errors(t)
             moved = np.nan_to_num(of_spent * spent, posinf=0.0)
-            logs[law] = _raised(_logs(spent), np.array([np.minimum(of_spent, moved / np.expm1(spent).clip(1e-300)), moved]))
+            logs[law] = _raised(
+                _logs(spent), np.array([np.minimum(of_spent, moved / np.expm1(spent).clip(1e-300)), moved])
+            )
             densities[law] = _raised(np.where(spent < np.inf, np.log(law.hazard(t)) - spent, -np.inf), of_rate + moved)
-        whole, importance = self._diagram.importances({block: logs[law] for block, law in self._laws.items()}, LOGARITHMS)
+        whole, importance = self._diagram.importances(
+            {block: logs[law] for block, law in self._laws.items()}, LOGARITHMS
+        )
         density = log_sum(np.array([importance[block] + densities[law] for block, law in self._laws.items()]))
-        of_failed, of_alive, of_density = np.nan_to_num(np.array([*(whole[:, 1] - whole[:, 0]), density[1] - density[0]]))
+        of_failed, of_alive, of_density = np.nan_to_num(
+            np.array([*(whole[:, 1] - whole[:, 0]), density[1] - density[0]])
+        )
         of_spent = np.where(whole[0, 0] < -1, 2 * of_failed, of_alive / -whole[1, 0])
         rate = np.where(whole[1, 0] > -np.inf, np.exp(density[0] - whole[1, 0]), 0.0)
         return np.array([rate, np.abs(of_spent) + 4 * EPS, np.abs(of_density) + np.abs(of_alive) + 4 * EPS])

@@ -7,7 +7,6 @@ from enum import Enum, auto
 from functools import cached_property, reduce
 
 from relsheet.errors import NoAnswer
-from relsheet.text import Text
 from relsheet.laws.base import Law
 from relsheet.laws.composite import competing
 from relsheet.laws.elementary import Exponential
@@ -27,6 +26,7 @@ from relsheet.solvers.systems.independent import Independent
 from relsheet.solvers.systems.life import SystemLaw
 from relsheet.solvers.systems.rules import Rules
 from relsheet.solvers.systems.structure import Block, Gate, Leaf
+from relsheet.text import Text
 
 _MOST_SUMMED = 4
 
@@ -120,7 +120,9 @@ class SystemSolver:
         return Independent(self.diagram, solved, self, self._tolerance) if len(solved) == len(members) else None
 
     def _note(self, what: str, found: object, chains_before: int) -> None:
-        self.routes[what] = Route.SIMULATION if not found else Route.CHAIN if self._used_chains > chains_before else Route.DIAGRAM
+        self.routes[what] = (
+            Route.SIMULATION if not found else Route.CHAIN if self._used_chains > chains_before else Route.DIAGRAM
+        )
 
     @cached_property
     def process(self) -> Process:
@@ -205,7 +207,11 @@ class SystemSolver:
                 return None
             laws[block] = law
         is_series = all(module.gate.is_series for module in diagram.modules) and len(diagram.modules) == 1
-        if is_series and len(laws) == len(diagram.modules[0].gate.members) and all(type(law) is Exponential for law in laws.values()):
+        if (
+            is_series
+            and len(laws) == len(diagram.modules[0].gate.members)
+            and all(type(law) is Exponential for law in laws.values())
+        ):
             return competing(list(laws.values()))
         return SystemLaw(diagram, laws)
 

@@ -34,7 +34,9 @@ class Rules:
         members = works[self._members[gate]]
         if before is None or len(set(gate.ranks)) == len(gate.ranks):
             return members & (np.cumsum(members, axis=0) <= gate.needed)
-        key = 2 * np.array(gate.ranks)[:, None] + np.array([~before[self.index[m]] if isinstance(m, Leaf) else members[0] & False for m in gate.members])
+        key = 2 * np.array(gate.ranks)[:, None] + np.array(
+            [~before[self.index[m]] if isinstance(m, Leaf) else members[0] & False for m in gate.members]
+        )
         order = np.argsort(key, axis=0, kind="stable")
         in_order = np.take_along_axis(members, order, axis=0)
         chosen = np.empty_like(members)
@@ -67,7 +69,9 @@ class Rules:
 
     def capacity(self, works: Array) -> Array:
         shares = np.empty(works.shape)
-        shares[: len(self.leaves)] = works[: len(self.leaves)] * np.array([[leaf.component.capacity] for leaf in self.leaves])
+        shares[: len(self.leaves)] = works[: len(self.leaves)] * np.array(
+            [[leaf.component.capacity] for leaf in self.leaves]
+        )
         for row, gate in enumerate(self.gates, len(self.leaves)):
             members = shares[self._members[gate]]
             if gate.has_spares:

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from relsheet.measures.curves import Curve, Series
 from relsheet.report.figures import ERROR_FORMAT, number_format
+from relsheet.subjects.charts import Curve, Series
 from relsheet.text import Text, show
 from relsheet.workbook.output.page import INK, MUTED, RULE, Page, header, number_cell, right_header, text_cell
 
@@ -63,7 +63,7 @@ def _chart(page: Page, curve: Curve) -> Any:
     for series, colour in zip(curve.series, _COLOURS, strict=False):
         first = page.row
         name = show(series.name) or show(curve.title)
-        for x, y, error in zip(series.x, series.y, series.errors, strict=True):
+        for x, y, error in zip(series.x, series.y, series.errors or [0.0] * len(series.x), strict=True):
             value = number_cell(y, number_format(y, error, curve.is_probability))
             page.line(
                 [
