@@ -1,23 +1,43 @@
 """The command line: arguments and exit status. What is slow to import is imported by the command that needs it."""
 
 import io
+import os
 import sys
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from collections import Counter
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from relsheet.batch import find_workbooks, targets_for
+from relsheet.commands.batch import Batch
+from relsheet.commands.outcome import Options
 from relsheet.errors import Refusal
+from relsheet.text import Text, show, speaking
 from relsheet.version import __version__
-
-if TYPE_CHECKING:
-    from relsheet.runner import Outcome
+from relsheet.workbook.files import read_text, write_new_file
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, context_settings={"help_option_names": ["-h", "--help"]})
 
-Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Workbooks (.xlsx, .xlsm), or folders of them.")]
+
+class Language(StrEnum):
+    en = "en"
+    ru = "ru"
+
+
+Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Workbooks (.xlsx, .xlsm), folders, or patterns.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each workbook, and nothing else.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Processes for several workbooks; by default one a core."),
+]
+Index = Annotated[
+    str | None, typer.Option("--index", metavar="FILE.xlsx", help="Also write an overview of all the workbooks.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask cluster.")
+]
+Spoken = Annotated[Language, typer.Option("--language", help="English or Russian.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -32,23 +52,45 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Reliability calculations in Excel workbooks.
+    """Reliability calculations in Excel workbooks. Start with: relsheet new pumps.xlsx
 
-    Exit status: 0 done; 1 a requirement is not met; 2 invalid input or usage, or a request without an answer.
+    Exit status: 0 done; 1 a requirement is not met, or verify found a difference; 2 invalid input or usage, or a
+    request without an answer.
     """
 
 
-def _report(outcomes: "Iterable[Outcome]", as_json: bool) -> None:
-    status = 0
-    for outcome in outcomes:
-        if as_json:
+def _report(batch: Batch) -> None:
+    statuses = Counter[int]()
+    for outcome in batch.outcomes():
+        statuses[outcome.status] += 1
+        if batch.options.as_json:
             print(outcome.to_json(), flush=True)
         else:
-            from relsheet.terminal import show_outcome
+            from relsheet.commands.terminal import show_outcome
 
-            show_outcome(outcome)
-        status = max(status, outcome.status)
-    raise typer.Exit(status)
+            show_outcome(outcome, batch.options.command)
+    if statuses.total() > 1 and not batch.options.as_json:
+        from relsheet.commands.terminal import show_totals
+
+        show_totals(statuses)
+    raise typer.Exit(max(statuses, default=0))
+
+
+@app.command()
+def new(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The workbook to create.")],
+    template: Annotated[
+        str, typer.Option("--template", metavar="NAME", help="starter, systems, safety, data, durability or complete.")
+    ] = "starter",
+    language: Spoken = Language.en,
+) -> None:
+    """Create a workbook to fill, with a guide, sample rows and help on every column."""
+    from relsheet.workbook.templates.build import template_workbook
+
+    path = Path(file if file.lower().endswith(".xlsx") else file + ".xlsx")
+    with speaking(language):
+        write_new_file(path, template_workbook(template, language))
+        print(show(Text("Created {path}. Fill it in, save and close it, then: relsheet run {path}", path=str(path))))
 
 
 @app.command()
@@ -58,47 +100,83 @@ def run(
         str | None,
         typer.Option("--output", "-o", metavar="PATH", help="Write a copy here instead (a folder, for several)."),
     ] = None,
+    report: Annotated[
+        str | None,
+        typer.Option(
+            "--report", metavar="FILE.html", help="Also write the note as a web page (a folder, for several)."
+        ),
+    ] = None,
+    template: Annotated[
+        str | None, typer.Option("--template", metavar="FILE.j2", help="Your own Jinja template of the note.")
+    ] = None,
     as_json: Json = False,
+    jobs: Jobs = None,
+    index: Index = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Compute, and write the sheets Summary, Results, Curves and Audit into each workbook."""
-    from relsheet.progress import progress_bar
-    from relsheet.runner import run_workbook
-
-    def outcomes() -> "Iterable[Outcome]":
-        workbooks = find_workbooks(paths)
-        for workbook, target in zip(workbooks, targets_for(workbooks, paths, output), strict=True):
-            with progress_bar() as progress:
-                outcome = run_workbook(workbook, target, progress)
-            yield outcome
-
-    _report(outcomes(), as_json)
-
-
-@app.command()
-def check(paths: Paths, as_json: Json = False) -> None:
-    """List every mistake in each workbook, and write nothing."""
-    from relsheet.runner import check_workbook
-
-    _report(map(check_workbook, find_workbooks(paths)), as_json)
+    own = (Path(template).name, read_text(Path(template))) if template else None
+    _report(
+        Batch(
+            paths,
+            Options("run", as_json, with_report=bool(report), template=own),
+            output,
+            report,
+            index,
+            jobs,
+            scheduler,
+        )
+    )
 
 
 @app.command()
-def measures(name: Annotated[str | None, typer.Argument(help="A measure, to see all about it.")] = None) -> None:
+def check(
+    paths: Paths,
+    mark: Annotated[bool, typer.Option("--mark", help="Add a Problems sheet that links to the cells.")] = False,
+    as_json: Json = False,
+    jobs: Jobs = None,
+    index: Index = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """List every mistake in each workbook. Nothing is written without --mark."""
+    _report(Batch(paths, Options("check", as_json, mark=mark), index=index, jobs=jobs, scheduler=scheduler))
+
+
+@app.command()
+def verify(
+    paths: Paths,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Also check the results by simulation, where feasible.")
+    ] = False,
+    as_json: Json = False,
+    jobs: Jobs = None,
+    index: Index = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Tell whether the recorded results still follow from the inputs. No workbook is changed."""
+    _report(Batch(paths, Options("verify", as_json, simulate=simulate), index=index, jobs=jobs, scheduler=scheduler))
+
+
+@app.command()
+def measures(
+    name: Annotated[str | None, typer.Argument(help="A measure, to see all about it.")] = None,
+    language: Spoken = Language.en,
+) -> None:
     """List what can be asked for."""
-    from relsheet.terminal import show_catalogue, show_measure
+    from relsheet.commands.terminal import show_catalogue, show_measure
 
-    if name is None:
-        show_catalogue()
-    else:
-        show_measure(name)
+    with speaking(language):
+        show_catalogue() if name is None else show_measure(name)
 
 
 def main() -> None:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # workbooks, not matrices, are spread over the cores
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 shows ? for what it lacks
     try:
-        app(prog_name="relsheet")
+        app(prog_name="relsheet", windows_expand_args=False)
     except Refusal as refusal:
         print(f"error: {refusal.reason}", file=sys.stderr)
         sys.exit(2)

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from relsheet.text import Text
 
 Severity = Literal["error", "warning"]
+SEVERITIES = {"error": Text("error"), "warning": Text("warning")}
 
 
 class Place(NamedTuple):

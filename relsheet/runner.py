@@ -1,7 +1,5 @@
 """Read, validate, solve, write: the Python API."""
 
-import json
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,11 +9,10 @@ from pathlib import Path
 
 from relsheet.errors import BadFile, Place, Problem, Problems, RelsheetError
 from relsheet.measures.answers import Answer
-from relsheet.measures.calculation import Calculation, Inputs, Progress, calculate, validate
+from relsheet.measures.calculation import Calculation, Inputs, calculate, validate
 from relsheet.report.record import Run
-from relsheet.text import Text
-from relsheet.version import FORMAT
-from relsheet.workbook.files import read_file, write_file
+from relsheet.text import Text, speaking
+from relsheet.workbook.files import check_suffix, read_file, write_file
 from relsheet.workbook.inputs import Sheets, input_workbook
 from relsheet.workbook.output.sheets import with_output
 from relsheet.workbook.reader import Source, read_workbook
@@ -45,25 +42,29 @@ class Result:
     note: str | None
 
 
-def _result(answer: Answer) -> Result:
-    return Result(
-        id=answer.query.id,
-        scenario=answer.scenario,
-        subject=answer.query.subject,
-        measure=answer.query.measure.name,
-        part=None if answer.part is None else str(answer.part),
-        time=answer.point.time,
-        until=answer.point.until,
-        level=answer.point.level,
-        value=str(answer.value) if isinstance(answer.value, Text) else answer.value,
-        unit=str(answer.unit_label),
-        error=answer.error,
-        lower=answer.lower,
-        upper=answer.upper,
-        method=str(answer.method_name),
-        verdict=answer.verdict,
-        note=str(answer.note) if answer.note else None,
-    )
+def results_of(answers: list[Answer]) -> Iterator[Result]:
+    labels: dict[object, tuple[str, str]] = {}
+    for answer in answers:
+        key = answer.unit, answer.method, answer.bounds_method
+        unit, method = labels.get(key) or labels.setdefault(key, (str(answer.unit_label), str(answer.method_name)))
+        yield Result(
+            id=answer.query.id,
+            scenario=answer.scenario,
+            subject=answer.query.subject,
+            measure=answer.query.measure.name,
+            part=None if answer.part is None else str(answer.part),
+            time=answer.point.time,
+            until=answer.point.until,
+            level=answer.point.level,
+            value=str(answer.value) if isinstance(answer.value, Text) else answer.value,
+            unit=unit,
+            error=answer.error,
+            lower=answer.lower,
+            upper=answer.upper,
+            method=method,
+            verdict=answer.verdict,
+            note=str(answer.note) if answer.note else None,
+        )
 
 
 class Model:
@@ -88,7 +89,7 @@ class Solution:
     @cached_property
     def results(self) -> tuple[Result, ...]:
         """In the order of the requests, then of their times."""
-        return tuple(map(_result, self._calculation.answers))
+        return tuple(results_of(self._calculation.answers))
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -97,7 +98,7 @@ class Solution:
 
 
 @contextmanager
-def _about_the_file(problems: Problems) -> Iterator[None]:
+def about_the_file(problems: Problems) -> Iterator[None]:
     try:
         yield
     except BadFile as refusal:
@@ -105,18 +106,18 @@ def _about_the_file(problems: Problems) -> Iterator[None]:
         raise RelsheetError(problems) from None
 
 
-def _model(data: bytes, path: Path | None) -> Model:
+def model_of(data: bytes, path: Path | None) -> Model:
     problems = Problems()
-    with _about_the_file(problems):
+    with about_the_file(problems):
         source = read_workbook(data, problems)
     return Model(source, validate(source.tables, problems), path)
 
 
 def load(path: PathLike) -> Model:
     """Reads and validates a workbook. Raises RelsheetError with every problem."""
-    with _about_the_file(Problems()):
+    with about_the_file(Problems()):
         data = read_file(Path(path))
-    return _model(data, Path(path).absolute())
+    return model_of(data, Path(path).absolute())
 
 
 def build(sheets: Sheets) -> Model:
@@ -124,16 +125,12 @@ def build(sheets: Sheets) -> Model:
 
     Settings is one mapping of names to values. Raises RelsheetError with every problem.
     """
-    return _model(input_workbook(sheets), None)
+    return model_of(input_workbook(sheets), None)
 
 
 def solve(model: Model) -> Solution:
     """Answers every request. One that has no answer gets a result whose value is None and whose note says why."""
-    return solve_with_progress(model, None)
-
-
-def solve_with_progress(model: Model, progress: Progress | None) -> Solution:
-    return Solution(model, calculate(model._inputs, progress))
+    return Solution(model, calculate(model._inputs))
 
 
 def write(solution: Solution, path: PathLike) -> None:
@@ -142,13 +139,9 @@ def write(solution: Solution, path: PathLike) -> None:
     Raises RelsheetError, and leaves the file as it was, if that cannot be done.
     """
     model, target = solution._model, Path(path)
-    with _about_the_file(Problems()):
-        suffix = model._path.suffix if model._path else ".xlsx"
-        if target.suffix.lower() != suffix.lower() and not target.is_dir():
-            raise BadFile(
-                Text("The copy must end in {suffix} like the original, or Excel will not open it.", suffix=suffix)
-            )
-        data = with_output(model._source.data, Run(solution._calculation, target.name, model._source.unused_sheets))
+    with about_the_file(Problems()), speaking(model._inputs.book.settings.language):
+        check_suffix(target, model._path.suffix if model._path else ".xlsx")
+        data, _ = with_output(model._source.data, Run(solution._calculation, target.name, model._source.unused_sheets))
         in_place = model._path is not None and os.path.realpath(target) == os.path.realpath(model._path)
         write_file(target, data, model._on_disk if in_place else None)
         if in_place:
@@ -160,53 +153,3 @@ def run(path: PathLike, output: PathLike | None = None) -> Solution:
     solution = solve(load(path))
     write(solution, path if output is None else output)
     return solution
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a command went for one workbook."""
-
-    workbook: str
-    problems: tuple[Problem, ...]
-    solution: Solution | None = None
-    written: Path | None = None
-
-    @property
-    def status(self) -> int:
-        if any(problem.severity == "error" for problem in self.problems):
-            return 2
-        answers = self.solution._calculation.answers if self.solution else []
-        return int(any(answer.verdict in ("fail", "unsure") for answer in answers))
-
-    def to_json(self) -> str:
-        results = [
-            {name: str(value) if value in (math.inf, -math.inf) else value for name, value in vars(result).items()}
-            for result in (self.solution.results if self.solution else ())
-        ]
-        problems = [
-            {"severity": problem.severity, "sheet": problem.sheet, "cell": problem.cell, "message": problem.message}
-            for problem in self.problems
-        ]
-        return json.dumps(
-            {"format": FORMAT, "workbook": self.workbook, "results": results, "problems": problems}, allow_nan=False
-        )
-
-
-def check_workbook(path: Path) -> Outcome:
-    try:
-        return Outcome(str(path), load(path).problems)
-    except RelsheetError as error:
-        return Outcome(str(path), error.problems)
-
-
-def run_workbook(path: Path, target: Path, progress: Progress | None = None) -> Outcome:
-    """If the file cannot be written, the results are still in the outcome."""
-    try:
-        solution = solve_with_progress(load(path), progress)
-    except RelsheetError as error:
-        return Outcome(str(path), error.problems)
-    try:
-        write(solution, target)
-    except RelsheetError as error:
-        return Outcome(str(path), solution.problems + error.problems, solution)
-    return Outcome(str(path), solution.problems, solution, target)

@@ -56,6 +56,10 @@ class Answer:
         return Text("{first}; {rest}", first=name, rest=self.bounds_method) if self.bounds_method else name
 
     @property
+    def is_simulated(self) -> bool:
+        return self.method is Method.SIMULATION
+
+    @property
     def is_probability(self) -> bool:
         return bool(self.dimension and self.dimension.is_probability)
 

@@ -108,6 +108,17 @@ class Measure:
     other_needs: dict[str, Needs] = field(default_factory=dict)
     """By facet, where they differ."""
 
+    other_formulas: dict[str, str] = field(default_factory=dict)
+    """The same."""
+
+    def formula_for(self, kind: type | None) -> Text:
+        """A formula that holds words has a translation."""
+        return Text(
+            self.other_formulas.get((kind and self.facet_for(kind)) or "", self.formula)
+            .replace("{", "{{")
+            .replace("}", "}}")
+        )
+
     def needs_of(self, kind: type | None) -> Needs:
         return self.other_needs.get((kind and self.facet_for(kind)) or "", self.needs)
 
@@ -173,8 +184,10 @@ class Topic:
         return declare
 
 
-def also(name: str, facet: str, needs: Needs | None = None) -> Callable[[C], C]:
+def also(name: str, facet: str, needs: Needs | None = None, formula: str | None = None) -> Callable[[C], C]:
     """Declares another way to compute a measure, for subjects with this facet."""
+    if formula:
+        _MEASURES[name].other_formulas[facet] = formula
     if needs is not None:
         _MEASURES[name].other_needs[facet] = needs
     return _MEASURES[name].on(facet)

@@ -33,11 +33,7 @@ def danger_bounds(item: Component, ask: Ask) -> list[Part]:
         time=ask.amount(ask.time),
         chance=Figure(float(bound.value.flat[0]), 4),
     )
-    holds = (
-        law.domain[1] == math.inf
-        and not law.atoms.times[:1].tolist() == [0.0]
-        and ageing_class(law) in ("ageing", "constant")
-    )
+    holds = law.domain[1] == math.inf and law.atoms.times.all() and ageing_class(law) in ("ageing", "constant")
     note = None if holds else Text("The bound from the mean life needs an ageing or constant law.")
     parts = [Part(named("from_reliability"), bound, note=note, decision=decision)]
     points = np.flatnonzero(ask.time < law.mean.value).tolist() if holds else []

@@ -26,7 +26,7 @@ def _surviving(data: Survival, ask: Ask) -> Estimate:
     return data.surviving(ask.time, ask.time + ask.duration)
 
 
-@also("reliability", "survival")
+@also("reliability", "survival", formula="Π(1 - d_i/n_i)")
 def _reliability(data: Survival, ask: Ask) -> Estimate:
     return data.surviving(np.zeros(ask.time.size), ask.time)
 
@@ -51,13 +51,13 @@ def _length(ask: Ask) -> np.ndarray:
     return ask.duration
 
 
-@also("failure_rate", "survival", Needs.INTERVAL)
-@also("repair_rate", "survival", Needs.INTERVAL)
+@also("failure_rate", "survival", Needs.INTERVAL, "(R(t1) - R(t2)) / (R(t1)·Δt)")
+@also("repair_rate", "survival", Needs.INTERVAL, "(R(t1) - R(t2)) / (R(t1)·Δt)")
 def _rate(data: Survival, ask: Ask) -> Estimate:
     return _surviving(data, ask).complement().scaled(1 / _length(ask))
 
 
-@also("density", "survival", Needs.INTERVAL)
+@also("density", "survival", Needs.INTERVAL, "(R(t1) - R(t2)) / Δt")
 def _density(data: Survival, ask: Ask) -> Estimate:
     return _ending_within(data, ask).scaled(1 / _length(ask))
 
@@ -87,8 +87,8 @@ def _restricted_residual_life(data: Survival, ask: Ask) -> Estimate:
     return data.mean_within(ask.time, ask.duration)
 
 
-@also("variance", "survival")
-@also("vrt", "survival")
+@also("variance", "survival", formula="Σ(t - m)² / (n - 1)")
+@also("vrt", "survival", formula="Σ(t - m)² / (n - 1)")
 def _variance(data: Survival, ask: Ask) -> Approx:
     """Of complete data, with n - 1 as the divisor."""
     sample = data.sample
@@ -121,8 +121,8 @@ def constant_failure_rate(data: Survival, ask: Ask) -> Estimate:
     )
 
 
-@also("mttf", "survival")
-@also("mrt", "survival")
+@also("mttf", "survival", formula="Σt / r")
+@also("mrt", "survival", formula="Σt / r")
 def _mean(data: Survival, ask: Ask) -> Estimate:
     return constant_failure_rate(data, ask).inverse()
 

@@ -17,38 +17,38 @@ from relsheet.text import Figure, Text
 _Estimator = Callable[[LogSubject, Ask], Estimate]
 
 
-def _on_log(*names: str) -> Callable[[_Estimator], _Estimator]:
+def _on_log(*names: str, formula: str | None = None) -> Callable[[_Estimator], _Estimator]:
     def declare(estimator: _Estimator) -> _Estimator:
         for name in names:
-            also(name, "record")(estimator)
+            also(name, "record", formula=formula)(estimator)
         return estimator
 
     return declare
 
 
-@_on_log("mean_unavailability")
+@_on_log("mean_unavailability", formula="ΣDT / Σ(UT + DT)")
 def _mean_unavailability(subject: LogSubject, ask: Ask) -> Estimate:
     if ask.is_instant and not ask.is_limit:
         return subject.log.availability(ask.time).complement()
     return subject.log.mean_unavailability(ask.time, np.full(ask.time.shape, np.inf) if ask.is_limit else ask.duration)
 
 
-@_on_log("mean_availability")
+@_on_log("mean_availability", formula="ΣUT / Σ(UT + DT)")
 def _mean_availability(subject: LogSubject, ask: Ask) -> Estimate:
     return _mean_unavailability(subject, ask).complement()
 
 
-@_on_log("availability")
+@_on_log("availability", formula="n_U(t) / n")
 def _availability(subject: LogSubject, ask: Ask) -> Estimate:
     return _mean_availability(subject, ask) if ask.is_limit else subject.log.availability(ask.time)
 
 
-@_on_log("unavailability")
+@_on_log("unavailability", formula="n_D(t) / n")
 def _unavailability(subject: LogSubject, ask: Ask) -> Estimate:
     return _mean_unavailability(subject, ask) if ask.is_limit else subject.log.availability(ask.time).complement()
 
 
-@_on_log("interval_reliability")
+@_on_log("interval_reliability", formula="n_S(t1, t2) / n")
 def _interval_reliability(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.interval_reliability(ask.time, ask.duration)
 
@@ -63,27 +63,27 @@ def _madt(subject: LogSubject, ask: Ask) -> Estimate:
     return _mean_unavailability(subject, ask).scaled(subject.log.spanned(ask.time, ask.duration))
 
 
-@_on_log("mean_failure_intensity")
+@_on_log("mean_failure_intensity", formula="r / Σ(UT + DT)")
 def _mean_failure_intensity(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.mean_intensity(ask.time, np.full(ask.time.shape, np.inf) if ask.is_limit else ask.duration)
 
 
-@_on_log("expected_failures")
+@_on_log("expected_failures", formula="Σ d_i/n_i")
 def _expected_failures(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.expected_failures(ask.time, ask.duration)
 
 
-@_on_log("mttf", "mut", "motbf")
+@_on_log("mttf", "mut", "motbf", formula="ΣUT / r")
 def _up_time(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.per_failure(lambda watched, down: watched - down, stopped_by_time=True)
 
 
-@_on_log("metbf")
+@_on_log("metbf", formula="Σ(UT + DT) / r")
 def _elapsed_time(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.per_failure(lambda watched, _: watched, stopped_by_time=True)
 
 
-@_on_log("mdt", "mttr")
+@_on_log("mdt", "mttr", formula="ΣDT / r")
 def _down_time(subject: LogSubject, ask: Ask) -> Estimate:
     return subject.log.per_failure(lambda _, down: down, stopped_by_time=False)
 
@@ -105,7 +105,7 @@ for _name, _field in (
     ("mtd", "technical_delay"),
     ("mrt", "repair"),
 ):
-    _on_log(_name)(_mean_part(_field))
+    _on_log(_name, formula="Σt / n")(_mean_part(_field))
 
 
 @_on_log("macmt")

@@ -88,8 +88,8 @@ def _scenario(rows: list[Override], base: Subjects) -> Scenario:
     own = Problems()
     changed = read_book([replace(table, overrides=overrides.get(table.kind, {})) for table in book.tables], own)
     touched = {subject for subject, _ in given}
-    for subject in changed.subjects:
-        touched |= {subject} if any(part in touched for _, part in changed.parts[subject]) else set()
+    for whole in changed.subjects:
+        touched |= {whole} if any(part in touched for _, part in changed.parts[whole]) else set()
     subjects = build_subjects(changed, {key: subject for key, subject in base.built.items() if key not in touched})
     known = {(problem.sheet, problem.cell, problem.message) for problem in problems}
     for problem in (problem for problem in own if (problem.sheet, problem.cell, problem.message) not in known):

@@ -36,6 +36,7 @@ def _around(law: Law, time: float) -> np.ndarray:
 def optimal_service_life(life: Life, ask: Ask) -> list[Part]:
     law = life.known_law()
     time, effective, at_end = best_service_life(law)
+    note: Text | None
     if time.value == math.inf:
         note = decision = Text("There is no best service life: the effective life t·R(t) rises for ever.")
         surviving, chart = survived(life.limit_cumulative_hazard()), None

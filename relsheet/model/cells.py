@@ -109,8 +109,8 @@ class Table:
     """Fields whose header is misspelt or missing. That is reported once, not again in each row."""
     overrides: dict[int, dict[str, Entry | None]] = field(default_factory=dict)
     """What a scenario puts in place of cells, by row and field."""
-    evaluated: set[str] = field(default_factory=set)
-    """The cells whose formulas had no value that could be trusted, and were evaluated."""
+    formulas: dict[str, bool] = field(default_factory=dict)
+    """The cells that hold one, and whether it was evaluated here for want of a stored value to trust."""
 
     @property
     def is_sound(self) -> bool:

@@ -161,7 +161,12 @@ _EXAMPLES = {
     -1: Text("Write a rate, such as 0.001, 2 /yr or 150 FIT."),
     2: Text("Write a squared time, such as 0.16 or 0.16 h²."),
 }
-_DIMENSIONS = {0: Text("a plain number"), 1: Text("a time"), -1: Text("a rate"), 2: Text("a squared time")}
+_DIMENSIONS: dict[float, Text] = {
+    0: Text("a plain number"),
+    1: Text("a time"),
+    -1: Text("a rate"),
+    2: Text("a squared time"),
+}
 
 
 def in_workbook_unit(number: float, unit: Unit | None, power: int, typed: str, context: Context) -> float:

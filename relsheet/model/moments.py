@@ -18,7 +18,8 @@ _MONTH_NAMES = "january february march april may june july august september octo
 MONTHS = Vocabulary("month", {name: (name[:3], name[:4]) for name in _MONTH_NAMES.split()})
 
 _DATE = re.compile(
-    r"""(?P<a>\d{1,4}|[^\W\d_]{3,9})(?P<mark>[-./]|\.?\ )(?P<b>\d{1,2}|[^\W\d_]{3,9})(?:[-./]|[.,]?\ )(?P<c>\d{4}|\d{1,2})
+    r"""(?P<a>\d{1,4}|[^\W\d_]{3,9})(?P<mark>[-./]|\.?\ )
+    (?P<b>\d{1,2}|[^\W\d_]{3,9})(?:[-./]|[.,]?\ )(?P<c>\d{4}|\d{1,2})
     (?:\ ?г\.?)?
     (?:(?:T|,?\ )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\ ?(?P<half>[AP]M)?
        \ ?(?P<zone>Z|UTC|[-+]\d\d:?\d\d)?)?""",

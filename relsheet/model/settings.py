@@ -35,6 +35,7 @@ class Settings(Row):
     format: Annotated[int, Column("Format", Whole(1), Text("The version of the workbook format."))] = FORMAT
     title: Annotated[str, Column("Title", Words(), Text("Shown at the top of the summary."))] = ""
     author: Annotated[str, Column("Author", Words(), Text("Who prepared the calculation."), ("Prepared by",))] = ""
+    checked_by: Annotated[str, Column("Checked by", Words(), Text("Who checks it."), ("Checker",))] = ""
     document: Annotated[str, Column("Document", Words(), Text("A document number or revision."))] = ""
     time_unit: Annotated[
         str,

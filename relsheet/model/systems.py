@@ -34,11 +34,11 @@ _COPIES = re.compile(r"(\d{1,18}) ?[x×хXХ*] ?(.+)")
 
 
 class Structure(NamedTuple):
-    """`2oo3` gives `needed` and `count` too."""
+    """`2oo3` gives `needed` and `among` too."""
 
     name: str
     needed: int | None = None
-    count: int | None = None
+    among: int | None = None
 
 
 class StructureCell(Kind):
@@ -48,7 +48,7 @@ class StructureCell(Kind):
         return Structure(Keyword(STRUCTURES).read(value, unit, context))
 
     def show(self, value: Structure, context: Context) -> object:
-        return f"{value.needed}oo{value.count}" if value.count else STRUCTURES.term(value.name)
+        return f"{value.needed}oo{value.among}" if value.among else STRUCTURES.term(value.name)
 
 
 class Member(NamedTuple):

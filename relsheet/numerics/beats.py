@@ -36,7 +36,7 @@ class Beat(NamedTuple):
 
 def moments(beats: Collection[Beat], low: float, high: float) -> Array:
     """Those in (low, high], in order."""
-    ranges = [(beat, *beat.count_by(np.array([low, high]))) for beat in beats]
+    ranges = [(beat, float(beat.count_by(np.array(low))), float(beat.count_by(np.array(high)))) for beat in beats]
     if not sum(last - first for _, first, last in ranges) <= MOST_MOMENTS:
         raise NoAnswer(
             Text(

@@ -6,7 +6,7 @@ from relsheet.measures.answers import Answer
 from relsheet.measures.plan import Point
 from relsheet.model.context import Context
 from relsheet.model.units import amount
-from relsheet.text import Text, figure
+from relsheet.text import Figure, Text
 
 ERROR_FORMAT = "0.0E+00"
 VERDICTS = {"pass": Text("pass"), "fail": Text("fail"), "unsure": Text("unsure")}
@@ -14,9 +14,8 @@ VERDICTS = {"pass": Text("pass"), "fail": Text("fail"), "unsure": Text("unsure")
 _DIGITS = 6
 
 
-def significant_digits(value: float, error: float, is_probability: bool) -> int:
+def significant_digits(value: float, error: float, is_probability: bool, digits: int = _DIGITS) -> int:
     """A probability near 1 also shows three digits of its distance from 1."""
-    digits = _DIGITS
     if is_probability and 0.99 < value < 1:
         digits = max(digits, 2 - math.floor(math.log10(1 - value)))
     if error > 0 and value and math.isfinite(value):
@@ -26,11 +25,11 @@ def significant_digits(value: float, error: float, is_probability: bool) -> int:
     return max(1, min(digits, 15))
 
 
-def number_format(value: float, error: float, is_probability: bool) -> str | None:
+def number_format(value: float, error: float, is_probability: bool, digits: int = _DIGITS) -> str | None:
     """An Excel format for the value, or None where General shows it well."""
     if not math.isfinite(value) or (value == int(value) and abs(value) < 1e9):
         return None
-    digits = significant_digits(value, error, is_probability)
+    digits = significant_digits(value, error, is_probability, digits)
     if not 1e-3 <= abs(value) < 1e9:
         return "0." + "0" * max(digits - 1, 1) + "E+00"
     decimals = digits - 1 - math.floor(math.log10(abs(value)))
@@ -42,11 +41,32 @@ def value_in_words(answer: Answer) -> Text:
     if not isinstance(answer.value, float) or answer.unit is None:
         return answer.value if isinstance(answer.value, Text) else Text("no answer")
     digits = significant_digits(answer.value, answer.error or 0.0, answer.is_probability)
-    return amount(Text("{only}", only=figure(answer.value, digits)), answer.unit)
+    return amount(Figure(answer.value, digits), answer.unit)
 
 
-def error_in_words(answer: Answer) -> str:
-    return "" if answer.error is None else figure(answer.error, 2)
+def error_in_words(answer: Answer) -> Text:
+    return Text("") if answer.error is None else Figure(answer.error, 2)
+
+
+def bounds_in_words(answer: Answer) -> Text:
+    """Of an estimate; a simulation's follow from its error."""
+    if answer.bounds_method is None:
+        return Text("")
+    edges = (answer.lower, answer.upper)
+    lower, upper = (
+        "–" if edge is None else Figure(edge, significant_digits(edge, 0.0, answer.is_probability, 3)) for edge in edges
+    )
+    return Text("[{lower}; {upper}]", lower=lower, upper=upper)
+
+
+def measure_in_words(answer: Answer) -> Text:
+    measure = answer.query.measure.title
+    return Text("{measure} ({part})", measure=measure, part=answer.part) if answer.part else measure
+
+
+def answer_in_words(answer: Answer, context: Context) -> Text:
+    what = answer.query.subject, answer.scenario, measure_in_words(answer), point_in_words(answer.point, context)
+    return Text("{what} = {value}", what=[part for part in what if part and str(part)], value=value_in_words(answer))
 
 
 def point_in_words(point: Point, context: Context) -> Text:

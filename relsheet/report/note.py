@@ -1,49 +1,54 @@
-"""The calculation note, rendered by Jinja as simple HTML."""
+"""What the calculation note says. A template is handed this and nothing else: text, counts, lists and drawings."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from functools import cache
-from itertools import groupby
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 from relsheet.errors import Place
 from relsheet.measures.answers import Answer
+from relsheet.measures.calculation import Calculation
+from relsheet.measures.curves import by_request
 from relsheet.measures.methods import METHODS
+from relsheet.measures.scenarios import Scenario
+from relsheet.model.cells import as_typed
 from relsheet.model.context import Context
-from relsheet.report.figures import VERDICTS, error_in_words, point_in_words, value_in_words
-from relsheet.report.record import Run
+from relsheet.report.figures import (
+    VERDICTS,
+    bounds_in_words,
+    error_in_words,
+    measure_in_words,
+    point_in_words,
+    value_in_words,
+)
+from relsheet.report.record import Run, assumptions_of
+from relsheet.subjects.base import Subject
 from relsheet.text import Text, show
 from relsheet.version import __version__
 
-if TYPE_CHECKING:
-    from jinja2 import Template
-
 _MOST_LINES = 80
+_MOST_PARTS = 12
+_MOST_DETAILED = 12
+_MOST_CHARTS = 12
 _LONGEST_SERIES = 6
+_SCENARIOS_A_TABLE = 3
 _WORST_FIRST = {"fail": 0, "unsure": 1, None: 2, "pass": 3}
 
-
-@cache
-def _template() -> "Template":
-    from jinja2 import Environment, StrictUndefined
-
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.globals["_"] = lambda template, **arguments: show(Text(template, **arguments))
-    return environment.from_string((Path(__file__).parent / "templates" / "note.html.j2").read_text(encoding="utf-8"))
+Draw = Callable[[Any], str]
+"""Gives the SVG of a curve or of a subject's sketch."""
 
 
 def _line(answer: Answer, context: Context) -> dict[str, str]:
-    measure = answer.query.measure.title
-    requirement = answer.query.requirement
+    requirement, subject = answer.query.requirement, answer.query.subject
     fields = {
         "id": answer.query.id,
-        "subject": answer.query.subject,
-        "measure": Text("{measure} ({part})", measure=measure, part=answer.part) if answer.part else measure,
+        "subject": subject,
+        "scenario": answer.scenario or "",
+        "measure": measure_in_words(answer),
         "at": point_in_words(answer.point, context),
         "value": value_in_words(answer),
         "error": error_in_words(answer),
-        "method": answer.method_name,
+        "bounds": bounds_in_words(answer),
+        "method": METHODS[answer.method].name if answer.method is not None else "",
         "requirement": requirement.typed if requirement else "",
         "status": answer.verdict or "unsure",
         "verdict": VERDICTS[answer.verdict] if answer.verdict else Text("no answer"),
@@ -51,70 +56,145 @@ def _line(answer: Answer, context: Context) -> dict[str, str]:
     return {name: show(value) for name, value in fields.items()}
 
 
-def by_request(answers: list[Answer]) -> Iterator[list[Answer]]:
-    return (list(rows) for _, rows in groupby(answers, lambda answer: id(answer.query)))
-
-
 def key_answers(answers: list[Answer]) -> list[Answer]:
-    """A long series is stood for by its ends."""
+    """A long series is stood for by its ends, and many parts by the first few."""
     kept = []
     for rows in by_request(answers):
-        points = rows[0].query.points
-        kept += (
-            rows if len(points) <= _LONGEST_SERIES else [row for row in rows if row.point in (points[0], points[-1])]
-        )
+        points, seen = rows[0].query.points, Counter[object]()
+        for row in (
+            rows if len(points) <= _LONGEST_SERIES else (row for row in rows if row.point in (points[0], points[-1]))
+        ):
+            seen[row.point, row.scenario] += 1
+            kept += [row] if seen[row.point, row.scenario] <= _MOST_PARTS else []
     return kept
 
 
 def deciding_answers(answers: list[Answer]) -> list[Answer]:
-    """For each requirement, the value that comes off worst against it; those not met first."""
+    """For each requirement and scenario, the value that comes off worst against it; those not met first."""
 
     def badness(answer: Answer) -> tuple[int, float]:
         sign = 1 if answer.query.requirement and answer.query.requirement.sign[0] == ">" else -1
         return _WORST_FIRST[answer.verdict], sign * answer.value if isinstance(answer.value, float) else 0.0
 
-    checked = (rows for rows in by_request(answers) if rows[0].query.requirement)
-    worst = [min([row for row in rows if row.verdict or row.value is None] or rows, key=badness) for rows in checked]
+    worst = []
+    for rows in (rows for rows in by_request(answers) if rows[0].query.requirement):
+        for scenario in dict.fromkeys(row.scenario for row in rows):
+            own = [row for row in rows if row.scenario == scenario]
+            worst.append(min([row for row in own if row.verdict or row.value is None] or own, key=badness))
     return sorted(worst, key=lambda answer: _WORST_FIRST[answer.verdict])
 
 
-def render_note(run: Run, sheets: Mapping[str, str]) -> str:
-    """`sheets` gives the output sheets' names by role. The template is handed nothing but text and counts."""
-    calculation = run.calculation
-    book, subjects = calculation.inputs.book, list(calculation.inputs.subjects.built.values())
-    context, settings = book.context, book.settings
+def _decisions(answers: list[Answer]) -> list[dict[str, str]]:
+    found = {}
+    for rows in by_request(answers):
+        for scenario in dict.fromkeys(row.scenario for row in rows):
+            if first := next((row for row in rows if row.decision and row.scenario == scenario), None):
+                line = {
+                    "topic": first.query.measure.topic,
+                    "subject": first.query.subject,
+                    "scenario": scenario or "",
+                    "text": first.decision,
+                }
+                shown = {name: show(value) for name, value in line.items()}
+                found[tuple(shown.values())] = shown
+    topics = list(dict.fromkeys(line["topic"] for line in found.values()))
+    return sorted(found.values(), key=lambda line: topics.index(line["topic"]))[:_MOST_LINES]
+
+
+def _changes(scenario: Scenario) -> str:
+    typed = (
+        (row, as_typed(row.record.entries["value"].value) if row.has("value") else Text("blank"))
+        for row in scenario.rows
+    )
+    return "; ".join(
+        show(Text("{subject}: {column} = {value}", subject=row.subject, column=row.field, value=value))
+        for row, value in typed
+    )
+
+
+def _comparisons(calculation: Calculation, results: list[Answer]) -> Iterator[dict[str, Any]]:
+    """Tables of the base case beside a few scenarios each, with the results that some scenario changes."""
+    names, context = [scenario.name for scenario in calculation.inputs.scenarios], calculation.inputs.book.context
+    rows: dict[tuple[object, ...], dict[str | None, Answer]] = {}
+    for answer in results if names else ():
+        rows.setdefault((id(answer.query), answer.point, str(answer.part)), {})[answer.scenario] = answer
+    for first in range(0, len(names), _SCENARIOS_A_TABLE):
+        shown = [None, *names[first : first + _SCENARIOS_A_TABLE]]
+        lines = [
+            _line(next(iter(row.values())), context)
+            | {"cases": [show(value_in_words(row[name])) if name in row else "" for name in shown]}
+            for row in rows.values()
+            if len({row[name].value if name in row else None for name in shown}) > 1
+        ]
+        yield {"names": [name or show(Text("Base case")) for name in shown], "lines": lines[:_MOST_LINES]}
+
+
+def _subject(subject: Subject[Any], is_detailed: bool, has_outline: bool, draw: Draw | None) -> dict[str, Any]:
+    sketch = subject.sketch() if draw and is_detailed else None
+    return {
+        "name": subject.name,
+        "description": " ".join(map(show, subject.description())),
+        "outline": [{"depth": depth, "text": show(text)} for depth, text in (subject.outline() if has_outline else ())],
+        "findings": " ".join(map(show, subject.findings())) if is_detailed else "",
+        "drawing": draw(sketch) if draw and sketch else "",
+    }
+
+
+def note_of(run: Run, sheets: Mapping[str, str], draw: Draw | None) -> dict[str, Any]:
+    """`sheets` gives the output sheets' names by role. Without `draw`, there are no drawings."""
+    calculation, book = run.calculation, run.calculation.inputs.book
+    context, settings, subjects = book.context, book.settings, calculation.inputs.subjects
     results, verdicts = key_answers(calculation.answers), deciding_answers(calculation.answers)
     asked = {query.subject for query in calculation.inputs.queries}
-    described = sorted(subjects, key=lambda subject: subject.name not in asked)[:_MOST_LINES]
+    parts = {part for name in asked for _, part in book.parts[name]}
+    ranked = sorted(subjects.built.values(), key=lambda subject: (subject.name not in asked, subject.name in parts))
+    detailed = [subject for subject in ranked if subject.name in asked and subject.HAS_STRUCTURE][:_MOST_DETAILED]
     methods = sorted({answer.method for answer in calculation.answers if answer.method is not None})
-    return _template().render(
-        title=settings.title,
-        author=settings.author,
-        document=settings.document,
-        workbook=run.workbook,
-        time=run.time.strftime("%Y-%m-%d %H:%M"),
-        version=__version__,
-        time_unit=show(context.unit.label),
-        mission_time=show(context.amount(settings.mission_time)) if settings.mission_time else "",
-        tolerance=show(settings.tolerance),
-        sheets=dict(sheets),
-        verdicts=[_line(answer, context) for answer in verdicts],
-        verdict_counts=Counter(answer.verdict or "unsure" for answer in verdicts),
-        problems=[
+    base = [answer for answer in results if answer.scenario is None][:_MOST_LINES]
+    return {
+        "title": settings.title,
+        "author": settings.author,
+        "checker": settings.checked_by,
+        "document": settings.document,
+        "language": settings.language,
+        "workbook": run.workbook,
+        "time": run.time.strftime("%Y-%m-%d %H:%M"),
+        "version": __version__,
+        "time_unit": show(context.unit.label),
+        "mission_time": show(context.amount(settings.mission_time)) if settings.mission_time else "",
+        "tolerance": show(settings.tolerance),
+        "confidence": show(settings.shown("confidence", context)),
+        "sheets": dict(sheets),
+        "verdicts": [_line(answer, context) for answer in verdicts],
+        "verdict_counts": {name: sum((answer.verdict or "unsure") == name for answer in verdicts) for name in VERDICTS},
+        "decisions": _decisions(calculation.answers),
+        "problems": [
             {
                 "place": str(Place(problem.sheet, problem.cell)),
                 "message": show(problem._text),
                 "severity": problem.severity,
             }
-            for problem in calculation.problems[:_MOST_LINES]
+            for problem in calculation.problems[: _MOST_LINES // 4]
         ],
-        problem_count=len(calculation.problems),
-        subjects=[
-            {"name": subject.name, "description": " ".join(map(show, subject.description()))} for subject in described
+        "problem_count": len(calculation.problems),
+        "subjects": [
+            _subject(one, one in detailed, one in detailed and one.name not in parts, draw)
+            for one in ranked[:_MOST_LINES]
         ],
-        subject_count=len(subjects),
-        assumptions=list(dict.fromkeys(show(text) for subject in subjects for text in subject.assumptions())),
-        results=[_line(answer, context) for answer in results[:_MOST_LINES]],
-        result_count=len(calculation.answers),
-        methods=[{"name": show(METHODS[method].name), "meaning": show(METHODS[method].meaning)} for method in methods],
-    )
+        "subject_count": len(ranked),
+        "assumptions": assumptions_of(subjects)[0],
+        "results": [_line(answer, context) for answer in base],
+        "result_count": sum(answer.scenario is None for answer in calculation.answers),
+        "scenarios": [
+            {"name": scenario.name, "changes": _changes(scenario)} for scenario in calculation.inputs.scenarios
+        ],
+        "comparisons": list(_comparisons(calculation, results)),
+        "charts": [
+            {"number": number, "title": show(curve.title), "svg": draw(curve) if draw else ""}
+            for number, curve in enumerate(calculation.curves[:_MOST_CHARTS])
+        ],
+        "chart_count": len(calculation.curves),
+        "methods": [
+            {"name": show(METHODS[method].name), "meaning": show(METHODS[method].meaning)} for method in methods
+        ],
+    }

@@ -11,6 +11,7 @@ from relsheet.numerics.beats import Beat
 from relsheet.solvers.estimation.region import Region
 from relsheet.solvers.simulation.estimates import Trial
 from relsheet.subjects.charts import Curve
+from relsheet.subjects.sketches import Blocks, Graph
 from relsheet.text import Text
 
 R = TypeVar("R", bound=Row)
@@ -54,6 +55,8 @@ class Subject(ABC, Generic[R]):
     """
 
     KIND: ClassVar[Text]
+    HAS_STRUCTURE: ClassVar[bool] = False
+    """Whether it may have an outline, a sketch and findings."""
 
     def __init__(self, name: str, row: R, subjects: Subjects) -> None:
         self.name, self.row, self.subjects = name, row, subjects
@@ -93,6 +96,10 @@ class Subject(ABC, Generic[R]):
     def outline(self) -> Iterator[tuple[int, Text]]:
         """Its structure, as lines with their depths."""
         return iter(())
+
+    def sketch(self) -> Blocks | Graph | None:
+        """None if it is too large to draw."""
+        return None
 
     def findings(self) -> Iterator[Text]:
         """How it was solved and why, and where it is weakest."""

@@ -5,6 +5,7 @@ from relsheet.model.groups import Group
 from relsheet.model.spelling import name_key
 from relsheet.model.systems import ENDS
 from relsheet.solvers.systems.structure import IN, OUT, Edge
+from relsheet.subjects.sketches import MOST_EDGES, MOST_NODES, Graph
 from relsheet.text import Text, quoted
 
 
@@ -44,6 +45,20 @@ def edges_of(links: Group, place: Place, problems: Problems) -> tuple[Edge, ...]
                 )
                 problems.warn(links.place(field, row), cause)
     return edges
+
+
+def graph_of(name: str, links: Group, edges: tuple[Edge, ...]) -> Graph | None:
+    names = {
+        edge[end]: typed
+        for end, field in enumerate(("source", "target"))
+        for edge, typed in zip(edges, links[field], strict=True)
+    }
+    if len(names) > MOST_NODES or len(edges) > MOST_EDGES:
+        return None
+    blocks = [
+        (edge.source, edge.target, member, edge.one_way) for edge, member in zip(edges, links["member"], strict=True)
+    ]
+    return Graph(name, [(names[node], True) for node in sorted(names)], blocks, has_blocks=True)
 
 
 def _reached(edges: tuple[Edge, ...]) -> set[int]:

@@ -20,6 +20,7 @@ from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.dataset import numbers
 from relsheet.subjects.distribution import law_of
 from relsheet.subjects.output import Output
+from relsheet.subjects.sketches import MOST_EDGES, MOST_NODES, Graph
 from relsheet.subjects.states import States
 from relsheet.text import Text, quoted, sentences, some
 
@@ -32,6 +33,7 @@ _MOST_REPORTS = 50
 
 class StateModelSubject(Subject[State]):
     KIND = Text("a state model")
+    HAS_STRUCTURE = True
 
     def __init__(self, name: str, row: State, subjects: Subjects) -> None:
         from relsheet.solvers.markov.model import StateModel  # SciPy's sparse matrices are slow to load
@@ -82,7 +84,7 @@ class StateModelSubject(Subject[State]):
             self.sources, self.targets, np.nan_to_num(rates), laws, initial, self.up, capacity
         )
         self._has_capacities = bool((capacity != self.up).any())
-        self._warn(states, moves, laws.keys())
+        self._warn(states, moves)
 
     def _report(self, group: Group, field: str, wrong: Array, cause: Text) -> None:
         for index in np.flatnonzero(wrong)[:_MOST_REPORTS].tolist():
@@ -115,7 +117,7 @@ class StateModelSubject(Subject[State]):
             self.context.problems.error(states.place("initial", int(np.nanargmax(given))), cause)
         return np.nan_to_num(given) / (total or 1.0)
 
-    def _warn(self, states: Group, moves: Group, clocked: object) -> None:
+    def _warn(self, states: Group, moves: Group) -> None:
         warn, model = self.context.problems.warn, self.model
         if lost := np.flatnonzero(~model.reachable()).tolist():
             cause = Text(
@@ -182,6 +184,19 @@ class StateModelSubject(Subject[State]):
             "Starts in {names}.",
             names=some(quoted(self.names[index]) for index in np.flatnonzero(self.model.chain.initial)[:9]),
         )
+
+    def sketch(self) -> Graph | None:
+        if self.up.size > MOST_NODES or self.sources.size > MOST_EDGES:
+            return None
+        amount, cells = self.context.amount, zip(self.moves["rate"], self.moves["law"], strict=True)
+        labels = [
+            law if isinstance(law, str) else amount(law, 1, 3) if law else amount(rate, -1, 3) for rate, law in cells
+        ]
+        edges = [
+            (source, target, label, True)
+            for source, target, label in zip(self.sources.tolist(), self.targets.tolist(), labels, strict=True)
+        ]
+        return Graph(self.name, list(zip(self.names, self.up.tolist(), strict=True)), edges)
 
     def assumptions(self) -> Iterator[Text]:
         if self.model.laws:

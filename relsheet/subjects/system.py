@@ -24,8 +24,9 @@ from relsheet.solvers.systems.routes import Route, SystemSolver
 from relsheet.solvers.systems.structure import Block, Gate, Leaf
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.item import ItemSubject
-from relsheet.subjects.network import edges_of
+from relsheet.subjects.network import edges_of, graph_of
 from relsheet.subjects.output import Output
+from relsheet.subjects.sketches import MOST_EDGES, Blocks, Graph
 from relsheet.subjects.states import States, too_many_states
 from relsheet.text import Figure, Text, quoted, some
 
@@ -58,6 +59,7 @@ _ROUTES = {
 
 class SystemSubject(Subject[System]):
     KIND = Text("a system")
+    HAS_STRUCTURE = True
 
     def __init__(self, name: str, row: System, subjects: Subjects) -> None:
         super().__init__(name, row, subjects)
@@ -269,6 +271,24 @@ class SystemSubject(Subject[System]):
                 waiting += [(depth + 1, *member) for member in reversed(listed)]
         if waiting:
             yield 0, Text("{only}", only="…")
+
+    def sketch(self) -> Blocks | Graph | None:
+        if self.edges:
+            return graph_of(self.name, self.links, self.edges)
+        for depth in (4, 3, 2, 1):
+            if (found := self._blocks_to(depth)).boxes <= MOST_EDGES:
+                return found
+        return None
+
+    def _blocks_to(self, depth: int) -> Blocks:
+        if not depth or self.edges or len(self.members) > MOST_EDGES:
+            return Blocks(self.name)
+        members = []
+        for (name, count), part in zip(self.members, self.parts, strict=True):
+            one = part._blocks_to(depth - 1) if isinstance(part, SystemSubject) else Blocks(name)
+            members += [one] * (count or 1) if (count or 1) <= 4 else [Blocks(f"{count} × {name}")]
+        own = Blocks(self.name, members, self.row.structure.name == "series", self._kind())
+        return Blocks(self.name, [own, Blocks(Text("common cause"))], is_series=True) if self.row.common_cause else own
 
     def assumptions(self) -> Iterator[Text]:
         yield Text(

@@ -12,7 +12,14 @@ MARK = "_relsheet_"
 Excel and LibreOffice keep it, make it follow a renamed sheet, and leave it with the original of a copied one.
 """
 
+SEAL = MARK + "seal_"
+"""Beside each mark, a name such as `_relsheet_seal_results` holds the digest of the sheet and its number of charts."""
+
 _SHEET_OF_REFERENCE = re.compile(r"=?(?:'((?:[^']|'')+)'|([^'!]+))!")
+
+
+def sheet_reference(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'!"
 
 
 def is_true(value: str | None) -> bool:
@@ -61,11 +68,18 @@ class Contents:
         self.names: list[Element] = list(self._by_tag.get("definedNames", ()))
         self.is_1904 = self._flag("workbookPr", "date1904")
         self.is_locked = self._flag("workbookProtection", "lockStructure")
-        self.is_stale = self._flag("calcPr", "fullCalcOnLoad")
+        self.is_stale = self._flag("calcPr", "fullCalcOnLoad") or (
+            "calcPr" in self._by_tag and not is_true(self._by_tag["calcPr"].get("calcCompleted", "1"))
+        )
         """Whether the file says that its formulas' stored values are not to be trusted."""
 
     def _flag(self, tag: str, attribute: str) -> bool:
         return tag in self._by_tag and is_true(self._by_tag[tag].get(attribute))
+
+    def seal(self, role: str) -> tuple[str, int]:
+        text = next((name.text or "" for name in self.names if name.get("name") == SEAL + role), "")
+        found = re.search(r"(\w+) (\d{1,6})", text)
+        return (found[1], int(found[2])) if found else ("", 0)
 
     def outputs(self) -> dict[str, SheetEntry]:
         """Our sheets from an earlier run, by their role."""

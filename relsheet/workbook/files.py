@@ -4,7 +4,8 @@ import errno
 import os
 import shutil
 import sys
-import uuid
+import time
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from relsheet.errors import BadFile
 from relsheet.text import Text, sentences
 from relsheet.workbook.package import MOST_UNPACKED
 
+_ABANDONED = 60  # seconds
 _OR_A_COPY = Text("Or write the results to a copy with -o.")
 
 
@@ -39,6 +41,48 @@ def read_file(path: Path) -> bytes:
         ) from None
 
 
+def read_text(path: Path) -> str:
+    try:
+        return read_file(path).decode("utf-8-sig")
+    except UnicodeError:
+        raise BadFile(Text("{name} is not UTF-8 text. Save it in that encoding.", name=path.name)) from None
+    except BadFile as refusal:
+        raise BadFile(Text("{subject}: {measure}", subject=str(path), measure=refusal.reason)) from None
+
+
+def check_suffix(target: Path, suffix: str) -> None:
+    if target.suffix.lower() != suffix.lower() and not target.is_dir():
+        raise BadFile(
+            Text("The copy must end in {suffix} like the original, or Excel will not open it.", suffix=suffix)
+        )
+
+
+def write_new_file(path: Path, data: bytes) -> None:
+    if os.path.lexists(path):
+        raise BadFile(Text("{name} already exists, and is left as it is. Give another name.", name=str(path)))
+    write_file(path, data)
+
+
+def _sweep(target: Path, mark: str) -> None:
+    """Removes the drafts of this file that killed runs left behind."""
+    for draft in target.parent.glob(f"{mark}*.tmp"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED:
+                draft.unlink()
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """Its permissions, extended attributes (which hold access lists), and owner and group as far as we may."""
+    if sys.platform != "win32":
+        for owner in (old.stat().st_uid, -1):
+            with suppress(OSError):
+                os.chown(new, owner, old.stat().st_gid)
+                break
+    with suppress(OSError):  # some network drives have no permissions to set
+        shutil.copystat(old, new)
+    os.utime(new)
+
+
 def _lock_file(path: Path) -> Path | None:
     """Excel and LibreOffice each leave one beside an open workbook."""
     names = [f".~lock.{path.name}#"]
@@ -47,10 +91,14 @@ def _lock_file(path: Path) -> Path | None:
     return next((lock for name in names if os.path.lexists(lock := path.with_name(name))), None)
 
 
-def _check_writable(path: Path, expected: bytes | None) -> None:
+def check_writable(path: Path, expected: bytes | None) -> None:
     if path.is_dir():
         raise BadFile(Text("{path} is a folder. Give a file name.", path=path.name))
     if not path.exists():
+        if expected is not None:
+            raise BadFile(
+                Text("{name} was moved or deleted while relsheet was computing, so it is not written.", name=path.name)
+            )
         return
     if lock := _lock_file(path):
         cause = Text("{name} is open in Excel or LibreOffice. Close it and run again.", name=path.name)
@@ -74,18 +122,20 @@ def _check_writable(path: Path, expected: bytes | None) -> None:
 def write_file(path: Path, data: bytes, expected: bytes | None = None) -> None:
     """Afterwards the file is the old one or the new one, whole. With `expected`, it must still hold those bytes."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".relsheet-{uuid.uuid4().hex[:12]}.tmp")
+    mark = f".relsheet-{zlib.crc32(os.fsencode(target.name)):08x}-"
+    draft = target.with_name(f"{mark}{os.urandom(4).hex()}.tmp")
     try:
-        _check_writable(target, None)
+        check_writable(target, None)
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as out:
             out.write(data)
             out.flush()
             os.fsync(out.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
-        _check_writable(target, expected)
+            _copy_access(target, draft)
+        check_writable(target, expected)
         draft.replace(target)
+        _sweep(target, mark)
     except PermissionError:
         cause = Text("{name} is open in Excel, or its folder is read-only. Close it and run again.", name=path.name)
         raise BadFile(sentences(cause, _OR_A_COPY)) from None

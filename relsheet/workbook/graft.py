@@ -9,10 +9,12 @@ import re
 from collections.abc import Sequence
 from itertools import count
 from xml.etree.ElementTree import Element
+from xml.sax.saxutils import escape
 
 from relsheet.errors import BadFile
-from relsheet.text import Text
-from relsheet.workbook.contents import MARK, Contents, SheetEntry
+from relsheet.text import Text, show
+from relsheet.workbook.contents import MARK, SEAL, Contents, SheetEntry, sheet_reference
+from relsheet.workbook.earlier import Earlier, mention_of
 from relsheet.workbook.markup import Markup, attribute
 from relsheet.workbook.package import CONTENT_TYPES, Package, local, relationships_part
 from relsheet.workbook.styles import merge_styles
@@ -39,10 +41,6 @@ _AFTER_NAMES = (
 )
 
 
-def sheet_reference(name: str) -> str:
-    return "'" + name.replace("'", "''") + "'!"
-
-
 def free_name(wanted: str, taken: Sequence[str]) -> str:
     used = {name.casefold() for name in taken}
     suffixes = (f" ({number})" if number > 1 else "" for number in count(1))
@@ -64,11 +62,17 @@ class Host:
         self._types = Markup(self.package.text(CONTENT_TYPES))
         self._link_ids = {link.get("Id") for link in self.package.xml(relationships_part(self.contents.part))}
         self._new_types: list[Element] = []
+        self.earlier = Earlier(self.package, self.contents)
+        self.kept: dict[str, str] = {}
+        """The sheets of ours that held the user's work: their names, and those under which that is kept."""
+        self._ids = count(max((int(sheet.id) for sheet in self.contents.sheets if sheet.id.isdecimal()), default=0) + 1)
+        self._places = count(len(self.contents.sheets))
 
     def names_for(self, wanted: dict[str, str]) -> dict[str, str]:
         """The name that each role's sheet keeps or gets."""
         names = {role: self.outputs[role].name for role in wanted if role in self.outputs}
-        if self.contents.is_locked and len(names) < len(wanted):
+        worked_on = [name for role, name in names.items() if self.earlier.holds_work(role)]
+        if self.contents.is_locked and (worked_on or len(names) < len(wanted)):
             raise BadFile(
                 Text(
                     "The workbook's structure is protected, so no sheet can be added. "
@@ -77,30 +81,81 @@ class Host:
             )
         for role, name in wanted.items():
             names.setdefault(role, free_name(name, [*(sheet.name for sheet in self.contents.sheets), *names.values()]))
+        for name in worked_on:
+            taken = [*(sheet.name for sheet in self.contents.sheets), *names.values(), *self.kept.values()]
+            self.kept[name] = free_name(show(Text("{name} edited", name=name[:16])), taken)
         return names
 
-    def receive(self, data: bytes, roles: Sequence[str]) -> bytes:
-        """The workbook with the guest's sheets, which have these roles and the names from `names_for`."""
-        guest = Package(data)
-        sheets = Contents(guest)
-        self._drop_parts_of([self.outputs[role] for role in roles if role in self.outputs])
+    def without(self, role: str) -> bytes:
+        """The workbook without this sheet of ours. If the user has worked on it, it only loses its mark."""
+        sheet = self.outputs[role]
+        is_kept = self.earlier.holds_work(role) or self.earlier.is_referred_to(sheet) or len(self.contents.sheets) == 1
+
+        def shifted(_: str, old: dict[str, str]) -> dict[str, str]:
+            places = {
+                name: int(old[name])
+                for name in ("localSheetId", "activeTab", "firstSheet")
+                if old.get(name, "").isdecimal()
+            }
+            return {
+                name: str(place - 1 if place > sheet.index else 0)
+                for name, place in places.items()
+                if place >= sheet.index
+            }
+
+        self._book.remove("definedNames", lambda name: name.get("name") in (MARK + role, SEAL + role))
+        if not is_kept:
+            self._drop_parts_of([sheet])
+            self._book.remove("definedNames", lambda name: name.get("localSheetId") == str(sheet.index))
+            self._book.remove("sheets", lambda entry: entry.get("sheetId") == sheet.id)
+            self._links.remove(None, lambda link: link.get("Id") == sheet.link)
+            self._types.remove(
+                None, lambda kind: self.package.key(kind.get("PartName", "")) == self.package.key(sheet.part or "")
+            )
+            self.package.remove(sheet.part or "")
+            for group in ("definedNames", "bookViews"):
+                self._book.rewrite(group, shifted)
+        self._book.remove_if_empty("definedNames")
+        return self._save()
+
+    def _add_entry(self, name: str, part: str) -> int:
+        entry = f'name={attribute(name)} sheetId="{next(self._ids)}" r:id="{self._link("worksheet", part)}"'
+        self._book.append("sheets", [f'<{{p}}sheet xmlns:r="{self._namespace(_RELATIONSHIPS)}" {entry}/>'])
+        return next(self._places)
+
+    def _set_aside(self, old: SheetEntry, part: str) -> None:
+        """The old entry gets the new part, so that formulas follow the results; the old part gets a new entry."""
+        assert old.part
+        target = posixpath.relpath("/" + part, "/" + self._folder)
+        self._links.rewrite(None, lambda _, link: {"Target": target} if link.get("Id") == old.link else {})
+        self._add_entry(self.kept[old.name], old.part)
+        self.package.write_text(
+            old.part, re.sub(r'(<(?:\w+:)?sheetView[^>]*?) tabSelected="\w+"', r"\1", self.package.text(old.part))
+        )
+        for chart in (name for name in self.package.reachable(old.part) if "/charts/chart" in name):
+            reference = escape(sheet_reference(self.kept[old.name])).replace("\\", "\\\\")
+            self.package.write_text(chart, re.sub(mention_of(old.name), reference, self.package.text(chart)))
+
+    def receive(self, guest: Package, seals: dict[str, tuple[str, int]]) -> bytes:
+        """The workbook with the guest's sheets, which have these roles and seals, and the names from `names_for`."""
+        sheets, roles = Contents(guest), list(seals)
+        replaced = [self.outputs[role] for role in roles if role in self.outputs]
+        if any(map(self.earlier.is_referred_to, replaced)):  # the values stored with those formulas are now stale
+            self._book.ensure("calcPr", _AFTER_NAMES[1:])
+            self._book.rewrite(None, lambda tag, _: {"fullCalcOnLoad": "1"} if tag == "calcPr" else {})
+        self._drop_parts_of(replaced)
         styles = self._merge_styles(guest, sheets)
-        shared = guest.related(sheets.part, "sharedStrings")
-        strings = re.findall(r"<si>(.*?)</si>", guest.text(shared), re.DOTALL) if shared else []
         types = {kind.get("PartName", "").lstrip("/"): kind.get("ContentType", "") for kind in guest.xml(CONTENT_TYPES)}
-        ids = count(max((int(sheet.id) for sheet in self.contents.sheets if sheet.id.isdecimal()), default=0) + 1)
-        places, indexes = count(len(self.contents.sheets)), []
+        indexes = []
         for role, sheet in zip(roles, sheets.sheets, strict=True):
             assert sheet.part
-            guest.write_text(sheet.part, _self_contained(guest.text(sheet.part), strings, styles))
+            guest.write_text(sheet.part, _restyled(guest.text(sheet.part), styles))
             old = self.outputs.get(role)
-            part = self._copy(guest, sheet.part, types, old.part if old else None)
-            indexes.append(old.index if old else next(places))
-            if old is None:
-                namespace, link = self._namespace(_RELATIONSHIPS), self._link("worksheet", part)
-                entry = f'name={attribute(sheet.name)} sheetId="{next(ids)}" r:id="{link}"'
-                self._book.append("sheets", [f'<{{p}}sheet xmlns:r="{namespace}" {entry}/>'])
-        self._set_names(sheets, roles, indexes)
+            part = self._copy(guest, sheet.part, types, old.part if old and old.name not in self.kept else None)
+            indexes.append(old.index if old else self._add_entry(sheet.name, part))
+            if old and old.name in self.kept:
+                self._set_aside(old, part)
+        self._set_names(sheets, seals, indexes)
         return self._save()
 
     def _namespace(self, text: str) -> str:
@@ -144,7 +199,7 @@ class Host:
     def _drop_parts_of(self, sheets: list[SheetEntry]) -> None:
         """Removes the drawings, charts and other parts that only these sheets use."""
         before = self.package.reachable("")
-        for sheet in sheets:
+        for sheet in (sheet for sheet in sheets if sheet.name not in self.kept):
             self.package.remove(relationships_part(sheet.part or ""))
         unused = before - self.package.reachable("")
         chain = self.package.related(self.contents.part, "calcChain")
@@ -179,16 +234,17 @@ class Host:
         self.package.write_text(part, str(styles))
         return indexes
 
-    def _set_names(self, guest: Contents, roles: Sequence[str], indexes: list[int]) -> None:
-        """The marks of our sheets, and their print titles and filters."""
+    def _set_names(self, guest: Contents, seals: dict[str, tuple[str, int]], indexes: list[int]) -> None:
+        """The marks and seals of our sheets, and their print titles and filters."""
         names = []
-        for role, sheet in zip(roles, guest.sheets, strict=True):
-            names.append(Element("definedName", name=MARK + role, hidden="1"))
-            names[-1].text = sheet_reference(sheet.name) + "$A$1"
+        for (role, (digest, charts)), sheet in zip(seals.items(), guest.sheets, strict=True):
+            for key, text in ((MARK, sheet_reference(sheet.name) + "$A$1"), (SEAL, f'"{digest} {charts}"')):
+                names.append(Element("definedName", name=key + role, hidden="1"))
+                names[-1].text = text
         for name in guest.names:
             name.set("localSheetId", str(indexes[int(name.get("localSheetId", ""))]))
             names.append(name)
-        marks, own = {MARK + role for role in roles}, set(map(str, indexes))
+        marks, own = {key + role for role in seals for key in (MARK, SEAL)}, set(map(str, indexes))
         self._book.ensure("definedNames", _AFTER_NAMES)
         self._book.remove(
             "definedNames",
@@ -214,10 +270,9 @@ class Host:
         return self.package.to_bytes()
 
 
-def _self_contained(sheet: str, strings: list[str], styles: list[str]) -> str:
-    """A sheet as XlsxWriter writes it, with inline strings, the host's style indexes, and not selected."""
-    sheet = re.sub(
-        r'(<(?:c|row|col) [^>]*?\b(?:s|style)=")(\d+)', lambda found: found[1] + styles[int(found[2])], sheet
-    )
-    sheet = re.sub(r' t="s"><v>(\d+)</v>', lambda found: f' t="inlineStr"><is>{strings[int(found[1])]}</is>', sheet)
+def _restyled(sheet: str, styles: list[str]) -> str:
+    """One of our sheets, with the host's style indexes, and not selected."""
+    pieces = re.split(r'(<c r="\w+" s=")(\d+)', sheet)
+    pieces[2::3] = map({str(index): style for index, style in enumerate(styles)}.__getitem__, pieces[2::3])
+    sheet = "".join(pieces)
     return re.sub(r'(<sheetView[^>]*?) tabSelected="1"', r"\1", sheet, count=1)

@@ -23,7 +23,6 @@ MOST_CELLS = 8_000_000
 _CHUNK = 1 << 18
 _DIGITS = "0123456789"
 _EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
-_NO_VALUE = Unreadable(Text("This formula has no stored value. Open the workbook in Excel, save it, and run again."))
 
 Span = tuple[int, int, int, int]
 """First row, first column, last row, last column."""
@@ -52,7 +51,11 @@ class Grid:
 
     name: str
     rows: dict[int, dict[int, Value]] = field(default_factory=dict)
-    formulas: dict[tuple[int, int], Element] = field(default_factory=dict)
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    """A shared formula's text is that of its first cell."""
+    untrusted: dict[tuple[int, int], str | None] = field(default_factory=dict)
+    """The formulas that have no stored value or a stale one, each with its cell's style."""
+    evaluated: set[str] = field(default_factory=set)
     merged: list[Span] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     totals_rows: set[int] = field(default_factory=set)
@@ -104,6 +107,8 @@ class GridReader:
         self._package, self._contents = package, contents
         self._cells_left = MOST_CELLS
         self._looks: dict[str, Look] = {}
+        self._shared: dict[str | None, str] = {}
+        self._grids: dict[int, Grid] = {}
 
     @cached_property
     def _strings(self) -> list[str]:
@@ -148,6 +153,11 @@ class GridReader:
             raise damaged(part) from None
 
     def read(self, sheet: SheetEntry) -> Grid:
+        if sheet.index not in self._grids:
+            self._grids[sheet.index] = self._read(sheet)
+        return self._grids[sheet.index]
+
+    def _read(self, sheet: SheetEntry) -> Grid:
         grid, number = Grid(sheet.name), 0
         if sheet.part is None:
             return grid
@@ -184,9 +194,11 @@ class GridReader:
             else:
                 value = self._value(kind, stored, cell.get("s")) if stored else None
             if (formula := cell.find(formula_tag)) is not None:
-                grid.formulas[number, column] = formula
-                if (value is None and kind != "str") or (self._contents.is_stale and stored == "0"):
-                    value = _NO_VALUE
+                shared = formula.get("si")
+                grid.formulas[number, column] = formula.text or self._shared.get(shared, "")
+                self._shared[shared] = grid.formulas[number, column]
+                if (value is None and kind != "str") or self._contents.is_stale:
+                    grid.untrusted[number, column] = cell.get("s")
             if value is not None:
                 cells[column] = value
         self._cells_left -= len(row)

@@ -1,16 +1,18 @@
 """Writing a new workbook of input sheets."""
 
-import io
 import math
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timedelta
 from numbers import Real
 from typing import Any
 
-from relsheet.workbook.output.page import Cell, Page, header
-from relsheet.workbook.output.sheets import new_workbook
+from relsheet.workbook.output.page import Cell, NewBook, header
 
 Sheets = Mapping[str, Iterable[Mapping[str, object]] | Mapping[str, object]]
+
+
+def input_cell(value: object) -> Cell:
+    return _cell(value)._replace(styles=("input",))
 
 
 def _cell(value: object) -> Cell:
@@ -31,19 +33,19 @@ def _cell(value: object) -> Cell:
 
 def input_workbook(sheets: Sheets) -> bytes:
     """Each sheet is a list of rows by header; or, like Settings, one mapping of names to values."""
-    out = io.BytesIO()
-    with new_workbook(out) as formats:
-        for name, given in sheets.items():
-            rows: list[Any] = (
-                [{"Setting": key, "Value": value} for key, value in given.items()]
-                if isinstance(given, Mapping)
-                else list(given)
-            )
-            titles = list(dict.fromkeys(title for row in rows for title in row))
-            lines = [header(*titles), *([_cell(row.get(title)) for title in titles] for row in rows)]
-            page = Page(formats, name, landscape=True, is_output=False)
-            page.fit_widths(lines, widest=60)
-            for line in lines:
-                page.line(line)
-            page.sheet.freeze_panes(1, 0)
-    return out.getvalue()
+    book = NewBook()
+    for name, given in sheets.items():
+        rows: list[Any] = (
+            [{"Setting": key, "Value": value} for key, value in given.items()]
+            if isinstance(given, Mapping)
+            else list(given)
+        )
+        titles = list(dict.fromkeys(title for row in rows for title in row))
+        lines = [header(*titles), *([input_cell(row.get(title)) for title in titles] for row in rows)]
+        page = book.page(name, landscape=True, is_output=False)
+        page.digits = 17
+        page.fit_widths(lines[:2_000], widest=60)
+        for line in lines:
+            page.line(line)
+        page.sheet.freeze_panes(1, 0)
+    return book.finish().to_bytes()

@@ -119,5 +119,21 @@ class Markup:
             if unwanted(child.attributes):
                 self._splice(child.start, child.end, "")
 
+    def remove_if_empty(self, group: str) -> None:
+        if (node := self._find(group)) and not node.children:
+            self._splice(node.start, node.end, "")
+
+    def rewrite(self, group: str | None, change: Callable[[str, dict[str, str]], dict[str, str]]) -> None:
+        """Sets the attributes that `change` gives for each child's name and attributes."""
+        node = self._find(group)
+        for child in reversed(node.children if node else []):
+            opening = self._data[child.start : (end := self._tag_end(child.start))].decode()
+            for name, value in change(child.local, child.attributes).items():
+                new = f" {name}={attribute(value)}"
+                old = re.search(rf"""\s{re.escape(name)}\s*=\s*(["']).*?\1""", opening)
+                start, stop = old.span() if old else (len(child.name) + 1,) * 2
+                opening = opening[:start] + new + opening[stop:]
+            self._splice(child.start, end, opening)
+
     def group(self, name: str) -> list[Element]:
         return next((list(child) for child in fromstring(self._data) if local(child.tag) == name), [])

@@ -8,6 +8,7 @@ from relsheet.model.cells import Table
 from relsheet.model.spelling import did_you_mean
 from relsheet.text import Text, quoted, sentences
 from relsheet.workbook.contents import Contents, SheetEntry
+from relsheet.workbook.formulas import evaluate
 from relsheet.workbook.grid import GridReader
 from relsheet.workbook.package import Package
 from relsheet.workbook.tables import find_table, header_row
@@ -50,6 +51,7 @@ def read_workbook(data: bytes, problems: Problems) -> Source:
             advice = Text("If it is your own, give it a name less like that one.")
             problems.error(Place(sheet.name, "A1"), sentences(cause, did_you_mean(SHEET_NAMES.term(kind)), advice))
             chosen[kind] = sheet  # read all the same, so that the names on it raise no further errors
+    evaluate(data, contents, reader, [reader.read(sheet) for sheet in chosen.values()], problems)
     tables = []
     for kind, sheet in sorted(chosen.items(), key=lambda pair: pair[1].index):
         if table := find_table(reader.read(sheet), SHEETS[kind], problems):

@@ -62,6 +62,9 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
     table.columns = [
         TableColumn(match.field or "", column_letters(column), match.unit, []) for column, match in known.items()
     ]
+    table.formulas = {
+        (cell := f"{column_letters(column)}{row}"): cell in grid.evaluated for row, column in grid.formulas
+    }
     _check_headers(table, matches, kind, problems)
     numbers = sorted(number for number in grid.rows if number > top)
     for column, cells in zip(known, table.columns, strict=True):
@@ -177,8 +180,7 @@ def _is_footer(grid: Grid, number: int, row: tuple[Value | None, ...], table: Ta
 
 def _sums_its_column(grid: Grid, number: int) -> bool:
     for column in grid.rows[number]:
-        formula = grid.formulas.get((number, column))
-        found = None if formula is None else _AGGREGATE.fullmatch(formula.text or "")
+        found = _AGGREGATE.fullmatch(grid.formulas.get((number, column), ""))
         if found and (found[1] is None or (found[1] == column_letters(column) and int(found[3]) < number)):
             return True
     return False

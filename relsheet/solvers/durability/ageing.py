@@ -95,7 +95,8 @@ def time_to_rate(law: Law, rate: float) -> Approx:
 def onset(law: Law, time: float) -> tuple[Approx, Approx]:
     """The order m and the coefficient c with H(time + x) - H(time) ~ c·x^m as x falls to 0."""
     while isinstance(law, Shifted) and time >= law.delay * (1 - SAME_TIME):
-        law, time = law.law, max(time - law.delay, 0.0) * (time > law.delay * (1 + SAME_TIME))
+        time = max(time - law.delay, 0.0) * (time > law.delay * (1 + SAME_TIME))
+        law = law.law
     rate = rate_of(law, np.array([time]))[0]
     if 0 < rate.value < math.inf:
         return Approx(1.0), rate

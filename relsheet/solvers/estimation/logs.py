@@ -109,7 +109,7 @@ class Log:
         return Estimate(estimated(failures / watched), rate_bounds(failures, watched, self.confidence, True))
 
     def expected_failures(self, start: Array, duration: Array) -> Estimate:
-        """The mean cumulative function, with the robust variance of Lawless and Nadeau (1995), or Poisson's if larger."""
+        """The mean cumulative function, with the variance of Lawless and Nadeau (1995), or Poisson's if larger."""
         order = np.argsort(self.failed)
         times, units = self.failed[order], self.unit[order]
         weights = 1 / (self.windows.size - np.searchsorted(np.sort(self.windows), times * (1 - SAME_TIME)))

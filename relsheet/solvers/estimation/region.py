@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ def _crossing(function: Callable[[float], float], start: float, step: float, lim
 
 
 def _contour(fit: Fit, level: float, axes: Array) -> Array:
-    """For values of the first parameter across its bounds, the two values of the second; so a bent region is followed."""
+    """For values of the first parameter across its bounds, the two of the second; so a bent region is followed."""
     model, centre = fit.model, fit.summit.point
     if centre.size == 1:
 
@@ -111,7 +112,7 @@ def _contour(fit: Fit, level: float, axes: Array) -> Array:
                 if height(first, better) <= height(first, best) > -math.inf:
                     break
                 best, width = (better if height(first, better) > -math.inf else best), 2 * width
-            ridge[first] = golden(lambda second: height(first, second), best - width, best + width, 24)
+            ridge[first] = golden(partial(height, first), best - width, best + width, 24)
         return ridge[first]
 
     low, high = (
@@ -123,8 +124,6 @@ def _contour(fit: Fit, level: float, axes: Array) -> Array:
         first = round((low + high) / 2 + (high - low) / 2 * math.cos(angle), 12)
         second = on_ridge(first)
         if abs(math.sin(angle)) > 1e-9:
-            second = _crossing(
-                lambda x, first=first: height(first, x), second, 2 * axes[1, 1] * math.sin(angle), model.limits[:, 1]
-            )  # type: ignore[misc]
+            second = _crossing(partial(height, first), second, 2 * axes[1, 1] * math.sin(angle), model.limits[:, 1])
         points.append((first, second))
     return np.array(points)

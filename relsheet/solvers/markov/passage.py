@@ -121,7 +121,8 @@ class Passage(Law):
     def _compute(self, t: Array) -> Array:
         found = np.zeros((4, t.size))
         if not self._used.any():
-            return found + [[math.inf], [0.0], [0.0], [0.0]]
+            found[0] = math.inf
+            return found
         self._explore(float(t.max(initial=0.0)))
         owner = np.searchsorted([stretch.start for stretch in self._stretches], t, side="right") - 1
         if self._tail is not None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from relsheet.laws.elementary import Exponential
 from relsheet.laws.stages import Chance
+from relsheet.solvers.component import Component
 from relsheet.solvers.systems.structure import Block, Gate, Leaf, in_series, members_first
 
 
@@ -40,7 +41,7 @@ def with_common_causes(top: Block) -> Block:
     if not causes:
         return top
     new: dict[Block, Block] = {}
-    reduced = {}
+    reduced: dict[tuple[Component, float], Component] = {}
     for old in order:
         if isinstance(old, Gate):
             inside = [

@@ -39,7 +39,7 @@ class _Family:
         level, high, low = self.nodes.level, self.nodes.high, self.nodes.low
         while level[g] < level[f]:
             g = low[g]
-        if f == _NO_SETS or f == g:
+        if f in (_NO_SETS, g):
             return _NO_SETS
         if g == _NO_SETS:
             return f

@@ -119,7 +119,7 @@ def variable_order(top: Block, stops: "_Others | tuple[()]", key: Callable[[Bloc
         elif block.edges:
             waiting += (block.members[index] for index in reversed(outward_order(block.edges)))
         else:
-            waiting += reversed(sorted(block.members, key=key))
+            waiting += sorted(block.members, key=key)[::-1]
     return order
 
 

@@ -77,7 +77,11 @@ class Independent(Process):
                 parts.append(self.diagram.evaluate(some, PLAIN)[int(course is Course.UP)])
             else:
                 importance = self.diagram.importances(some, PLAIN)[1]
-                parts.append(sum(importance[block] * rates[member][:, batch] for block, member in self.members.items()))
+                parts.append(
+                    np.sum(
+                        [importance[block] * rates[member][:, batch] for block, member in self.members.items()], axis=0
+                    )
+                )
         found = lowered(np.concatenate(parts, axis=-1))
         return found.clip(0.0, 1.0) if course.is_probability else found
 

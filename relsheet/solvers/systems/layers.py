@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,7 @@ def layers_of(nodes: Nodes, root: int) -> Layers:
     place[kept] = np.arange(kept.size)
     starts = np.r_[np.flatnonzero(np.diff(level[kept])) + 1, kept.size].tolist()
     high, low = place[high[kept]], place[low[kept]]
-    layers = [Layer(int(level[kept[a]]), a, high[a:b], low[a:b]) for a, b in zip(starts, starts[1:], strict=False)]
+    layers = [Layer(int(level[kept[a]]), a, high[a:b], low[a:b]) for a, b in pairwise(starts)]
     return Layers(layers, int(place[root]))
 
 

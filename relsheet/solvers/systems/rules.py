@@ -13,7 +13,9 @@ class Rules:
         order = members_first(top)
         self.leaves = [block for block in order if isinstance(block, Leaf)]
         self.gates = [block for block in order if isinstance(block, Gate)]
-        self.index: dict[Block, int] = {block: row for row, block in enumerate([*self.leaves, *self.gates])}
+        self.index: dict[Block, int] = {
+            block: row for row, block in enumerate(list[Block]([*self.leaves, *self.gates]))
+        }
         self._members = {gate: np.array([self.index[member] for member in gate.members]) for gate in self.gates}
         self._has_spares = any(gate.has_spares for gate in self.gates)
 

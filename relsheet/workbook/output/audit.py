@@ -1,18 +1,40 @@
 """The Audit sheet: what was computed by what, from which inputs."""
 
-from relsheet.report.record import Run, audit_sections
+from itertools import zip_longest
+
+from relsheet.errors import Place
+from relsheet.report.record import Link, Run, audit_sections
 from relsheet.text import Text
-from relsheet.workbook.output.page import Page, header, text_cell
+from relsheet.workbook.contents import sheet_reference
+from relsheet.workbook.ledger import Ledger
+from relsheet.workbook.output.page import Cell, Page, header, text_cell
 
-_WIDTHS = (16, 9, 26, 22, 28, 36)
+_WIDTHS = (16, 18, 24, 30, 28, 30, 12)
+_MOST_LINKS = 5_000
 
 
-def write_audit(page: Page, run: Run) -> None:
+def linked(text: object, place: Place) -> Cell:
+    if not (place.sheet and place.cell):
+        return text_cell(text)
+    return Cell(text, ("cell", "link"), link=sheet_reference(place.sheet) + place.cell)
+
+
+def write_audit(page: Page, run: Run, ledger: Ledger) -> None:
     page.set_widths(_WIDTHS)
-    page.paragraph(Text("Audit record"), "title")
-    for section in audit_sections(run):
-        page.paragraph(section.title, "heading")
-        if section.headers:
-            page.line(header(*section.headers), section.spans)
+    page.sheet.set_column(len(_WIDTHS), len(_WIDTHS), 10, None, {"hidden": True})
+    lines: list[tuple[list[Cell], list[int], float]] = [([Cell(Text("Audit record"), ("title",))], [len(_WIDTHS)], 0.0)]
+    for section in audit_sections(run, ledger.inputs_digest, ledger.results_digest):
+        lines.append(([Cell(section.title, ("heading",))], [len(_WIDTHS)], 10.0))
+        lines += [(header(*section.headers), list(section.spans), 0.0)] if section.headers else []
         for row in section.rows:
-            page.line([text_cell(value) for value in row], section.spans)
+            may_link = len(lines) < _MOST_LINKS
+            cells = [
+                linked(one.text, one.place if may_link else Place()) if isinstance(one, Link) else text_cell(one)
+                for one in row
+            ]
+            lines.append((cells, list(section.spans) if len(row) > 1 else [len(_WIDTHS)], 0.0))
+    for line, piece in zip_longest(lines, ledger.pieces()):
+        cells, spans, above = line or ([], [], 0.0)
+        gap: list[Cell | None] = [] if cells else [None]
+        page.line([*cells, *gap, Cell(piece) if piece else None], [*spans, *[len(_WIDTHS)] * len(gap), 1], above)
+    page.sheet.print_area(0, 0, len(lines) - 1, len(_WIDTHS) - 1)

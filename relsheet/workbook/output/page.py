@@ -1,161 +1,34 @@
-"""Writing on a sheet: one look for all of them, text that stays text, and nothing clipped."""
+"""Writing on a sheet: text that stays text, and nothing clipped.
 
+XlsxWriter makes the styles, charts and page set-up. The cells are written here: that is several times quicker, and
+no text can be taken for a formula, a link or markup on the way.
+"""
+
+import io
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from relsheet.model.cells import column_letters
 from relsheet.text import Text, show
+from relsheet.workbook.digests import sheet_digest
+from relsheet.workbook.output.look import ACCENT, BASE, INDENT, LINE_HEIGHT, STYLES, lines_of, width_of
+from relsheet.workbook.package import Package
 
-INK, ACCENT, RULE, MUTED = "#1F2937", "#1F4E79", "#D0D7DE", "#5B6470"
-LINE_HEIGHT = 13.5
 _LONGEST_TEXT = 32_000
 _TALLEST_ROW = 409
-
-STYLES: dict[str, dict[str, object]] = {
-    "title": {"bold": True, "font_size": 16, "font_color": ACCENT},
-    "heading": {"bold": True, "font_size": 12, "font_color": ACCENT, "valign": "bottom"},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": ACCENT},
-    "cell": {"bottom": 1, "bottom_color": RULE},
-    "wrap": {"text_wrap": True},
-    "right": {"align": "right", "indent": 1},
-    "strong": {"bold": True},
-    "muted": {"font_color": MUTED},
-    "link": {"font_color": "#0B5CAD", "underline": 1},
-    "pass": {"bold": True, "font_color": "#14532D", "bg_color": "#DCF2E3"},
-    "fail": {"bold": True, "font_color": "#991B1B", "bg_color": "#FBE0E0"},
-    "unsure": {"bold": True, "font_color": "#7A4B00", "bg_color": "#FDF0CD"},
-}
-_BASE = {"font_name": "Calibri", "font_size": 10, "font_color": INK, "font_scheme": "none", "valign": "top"}
+_SAMPLES = 200  # the column in which XlsxWriter is given one cell of each format, to tell us its index
+_LETTERS = [column_letters(index) for index in range(1, _SAMPLES + 2)]
+_UNFIT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     value: object
     styles: tuple[str, ...] = ()
     number_format: str | None = None
     link: str | None = None
     """A place in the workbook, such as `'Items'!B2`."""
-
-
-def width_of(text: str) -> float:
-    """In Excel's units, a little on the wide side."""
-    if text.isascii():
-        return 0.92 * len(text) + 0.35 * sum(letter.isupper() or letter in "mw%@" for letter in text)
-    return sum(
-        2.0 if unicodedata.east_asian_width(letter) in "WF" else 1.35 if letter.isupper() else 1.04 for letter in text
-    )
-
-
-def lines_of(text: str, width: float) -> int:
-    """How many lines the text takes when it wraps."""
-    lines = 0
-    for paragraph in text.split("\n"):
-        used = math.inf
-        for word in paragraph.split(" "):
-            size = width_of(word)
-            if used + 0.5 + size <= width - 1:
-                used += 0.5 + size
-            else:
-                more, used = divmod(size, max(width - 1, 1.0))
-                lines += 1 + int(more)
-    return lines
-
-
-def _shown_width(cell: Cell) -> float:
-    if not isinstance(cell.value, float | int):
-        return width_of(show(cell.value))
-    code = cell.number_format or ""
-    return 3.0 + (
-        len(code) + 1 if "E" in code else len(code) + len(f"{cell.value:.0f}") if code else len(f"{cell.value:.10g}")
-    )
-
-
-@dataclass
-class Formats:
-    """The cell formats of a workbook, each made once."""
-
-    book: Any
-    _made: dict[object, Any] = field(default_factory=dict)
-
-    def get(self, styles: tuple[str, ...], number_format: str | None = None) -> Any:
-        if (styles, number_format) not in self._made:
-            properties = dict(_BASE, num_format=number_format or "General")
-            for style in styles:
-                properties |= STYLES[style]
-            self._made[styles, number_format] = self.book.add_format(properties)
-        return self._made[styles, number_format]
-
-
-class Page:
-    """A sheet that is written from the top down, and prints on A4."""
-
-    def __init__(self, formats: Formats, name: str, landscape: bool = False, is_output: bool = True) -> None:
-        self.formats, self.name, self.row = formats, name, 0
-        self.sheet = formats.book.add_worksheet(name)
-        self.widths: list[float] = []
-        self.sheet.set_paper(9)
-        self.sheet.fit_to_pages(1, 0)
-        self.sheet.set_margins(0.6, 0.6, 0.65, 0.75)
-        self.sheet.set_footer("&L&8&A&R&8&P / &N")
-        if is_output:
-            self.sheet.hide_gridlines(2)
-            self.sheet.set_tab_color(ACCENT)
-        if landscape:
-            self.sheet.set_landscape()
-
-    def set_widths(self, widths: Sequence[float]) -> None:
-        self.widths = list(widths)
-        for column, width in enumerate(widths):
-            self.sheet.set_column(column, column, width)
-
-    def fit_widths(self, rows: Sequence[Sequence[Cell]], widest: float = 45) -> None:
-        """Wide enough for every number, and for text up to `widest`; longer text wraps."""
-        widths = [6.0] * max(len(row) for row in rows)
-        for row in rows:
-            for column, cell in enumerate(row):
-                if cell.value is not None:
-                    widths[column] = max(widths[column], min(_shown_width(cell) + 2.5, widest))
-        self.set_widths(widths)
-
-    def _put(self, column: int, cell: Cell, span: int) -> float:
-        """Writes in the current row, and returns how many lines of plain text the cell is high."""
-        value = cell.value
-        is_number = isinstance(value, float | int) and math.isfinite(value)
-        text = "" if value is None or is_number else show(value)[:_LONGEST_TEXT]
-        width = sum(self.widths[column : column + span]) + 0.7 * (span - 1)
-        scale = 1.65 if "title" in cell.styles else 1.25 if "heading" in cell.styles else 1.0
-        lines = 1 if len(text) * 2 * scale < width and "\n" not in text else lines_of(text, width / scale)
-        look = self.formats.get(
-            (*cell.styles, "wrap") if text else cell.styles, cell.number_format if is_number else "@" if text else None
-        )
-        if span > 1:
-            self.sheet.merge_range(self.row, column, self.row, column + span - 1, "", look)
-        if cell.link:
-            self.sheet.write_url(self.row, column, f"internal:{cell.link}", look)
-        if is_number:
-            self.sheet.write_number(self.row, column, value, look)
-        elif text:
-            self.sheet.write_string(self.row, column, _inert(text), look)
-        else:
-            self.sheet.write_blank(self.row, column, None, look)
-        return lines * scale
-
-    def line(self, cells: Sequence[Cell], spans: Sequence[int] = (), above: float = 0.0) -> None:
-        """One row, as high as its text needs."""
-        column, lines = 0, 1.0
-        for cell, span in zip(cells, spans or [1] * len(cells), strict=True):
-            lines = max(lines, self._put(column, cell, span))
-            column += span
-        if lines > 1 or above:
-            self.sheet.set_row(self.row, min(lines * LINE_HEIGHT + 2 + above, _TALLEST_ROW))
-        self.row += 1
-
-    def paragraph(self, text: Text | str, *styles: str) -> None:
-        """Across the whole width."""
-        self.line([Cell(text, styles)], [len(self.widths)], above=10.0 if "heading" in styles else 0.0)
 
 
 def header(*titles: object) -> list[Cell]:
@@ -174,7 +47,188 @@ def number_cell(value: object, number_format: str | None = None) -> Cell:
     return Cell("inf" if value == math.inf else value, ("cell", "right"), number_format)
 
 
-def _inert(text: str) -> str:
-    """XlsxWriter takes a string of the form <r>...</r> for its own markup, and UTF-8 cannot hold half a pair."""
-    text = re.sub("[\ud800-\udfff]", "\ufffd", text)
-    return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
+def printable(text: str) -> str:
+    """With a sign in place of each character that XML cannot hold."""
+    return _UNFIT.sub("\ufffd", text[:_LONGEST_TEXT])
+
+
+def _shown_width(cell: Cell) -> float:
+    if not isinstance(cell.value, float | int):
+        return width_of(show(cell.value)) * (1.06 if "header" in cell.styles else 1.0)
+    code = cell.number_format or ""
+    return 1.0 + (
+        len(code) + 1 if "E" in code else len(code) + len(f"{cell.value:.0f}") if code else len(f"{cell.value:.10g}")
+    )
+
+
+class Page:
+    """A sheet that is written from the top down, and prints on A4."""
+
+    def __init__(self, book: "NewBook", name: str, landscape: bool, is_output: bool) -> None:
+        self.book, self.name, self.row = book, name, 0
+        self.sheet = book.writer.add_worksheet(name)
+        self.widths: list[float] = []
+        self.charts = 0
+        self.digits = 15
+        """As many as a spreadsheet keeps when it saves; 17 writes a number exactly."""
+        self.heights: list[float] = []
+        self._rows: list[tuple[str, str]] = []
+        self._values: list[list[float | str]] = []
+        self._looks: dict[tuple[tuple[str, ...], str | None], str] = {}
+        self._texts: dict[tuple[str, tuple[str, ...], int, int], tuple[str, str, float]] = {}
+        self.sheet.set_paper(9)
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_margins(0.6, 0.6, 0.65, 0.75)
+        self.sheet.set_footer("&L&8&A&R&8&P / &N")
+        if is_output:
+            self.sheet.hide_gridlines(2)
+            self.sheet.set_tab_color(ACCENT)
+        if landscape:
+            self.sheet.set_landscape()
+
+    def set_widths(self, widths: Sequence[float], hidden: Sequence[int] = ()) -> None:
+        self.widths = list(widths)
+        for column, width in enumerate(widths):
+            self.sheet.set_column(column, column, width, None, {"hidden": column in hidden})
+
+    def fit_widths(self, rows: Sequence[Sequence[Cell | None]], widest: float = 45, hidden: Sequence[int] = ()) -> None:
+        """Wide enough for every number, and for text up to `widest`; longer text wraps."""
+        widths = []
+        for column in range(max(map(len, rows))):
+            cells = {
+                id(cell): cell for row in rows if column < len(row) and (cell := row[column]) and cell.value is not None
+            }
+            widths.append(min(max(map(_shown_width, cells.values()), default=4.0) + 2 * INDENT + 0.6, widest))
+        self.set_widths(widths, hidden)
+
+    def _look(self, styles: tuple[str, ...], number_format: str | None) -> str:
+        """Stands for the format's index until that is known."""
+        if (styles, number_format) not in self._looks:
+            self.sheet.write_blank(len(self._looks), _SAMPLES, None, self.book.format(styles, number_format))
+            self._looks[styles, number_format] = f"\0{len(self._looks)}\0"
+        return self._looks[styles, number_format]
+
+    def _text(self, text: str, styles: tuple[str, ...], column: int, span: int) -> tuple[str, str, float]:
+        """The text as it is kept, its cell's markup after the reference, and how many plain lines it is high."""
+        key = text, styles, column, span
+        if key not in self._texts:
+            text = printable(text)
+            scale = 1.65 if "title" in styles else 1.25 if "heading" in styles else 1.0
+            indent = max((STYLES[style].get("indent", 0) for style in styles), default=0, key=str)
+            width = (sum(self.widths[column : column + span]) + 0.7 * (span - 1) - INDENT * float(str(indent))) / scale
+            is_shown = column < len(self.widths)
+            lines = lines_of(text, width) * scale if is_shown else 1.0
+            safe = (
+                re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+                .replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+            )
+            look = self._look(
+                (*styles, "wrap") if is_shown else styles, "@" if text[:1] in "=+-@" and len(text) < 255 else None
+            )
+            self._texts[key] = (
+                text,
+                f'" s="{look}" t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>',
+                lines,
+            )
+        return self._texts[key]
+
+    def line(self, cells: Sequence[Cell | None], spans: Sequence[int] = (), above: float = 0.0) -> None:
+        """One row, as high as its text needs. None leaves a cell out."""
+        column, lines, number, markup, values = 0, 1.0, str(self.row + 1), [], list[float | str]()
+        for cell, span in zip(cells, spans or [1] * len(cells), strict=True):
+            if cell:
+                value, styles, number_format, link = cell
+                if isinstance(value, float | int) and math.isfinite(value):
+                    digits = f"{value:.15g}" if self.digits == 15 else repr(value)
+                    values.append(float(digits))
+                    rest = f'" s="{self._look(styles, number_format)}"><v>{digits}</v></c>'
+                elif text := "" if value is None else show(value):
+                    text, rest, height = self._text(text, styles, column, span)
+                    values.append(text)
+                    lines = max(lines, height)
+                else:
+                    rest = f'" s="{self._look(styles, None)}"/>'
+                markup.append(f'<c r="{_LETTERS[column]}{number}{rest}')
+                if span > 1:
+                    self.sheet.merge_range(self.row, column, self.row, column + span - 1, "")
+                    markup += (
+                        f'<c r="{letter}{number}" s="{self._look(styles, None)}"/>'
+                        for letter in _LETTERS[column + 1 : column + span]
+                    )
+                if link:
+                    self.sheet.write_url(self.row, column, f"internal:{link}", None, "")
+            column += span
+        self._values.append(values)
+        self._end_row(
+            "".join(markup), min(lines * LINE_HEIGHT + 2 + above, _TALLEST_ROW) if lines > 1 or above else None
+        )
+
+    def _end_row(self, markup: str, height: float | None) -> None:
+        if height:
+            self.sheet.set_row(self.row, height)
+        self.row += 1
+        self.heights.append(height or 15.0)
+        self._rows.append((f'<row r="{self.row}"' + (f' ht="{height:g}" customHeight="1">' if height else ">"), markup))
+
+    def link_to_file(self, column: int, path: str) -> None:
+        """For a cell of the next row. Excel holds at most 65,530 links on a sheet."""
+        if self.row < 65_000 and len(path) < 1_000:
+            self.sheet.write_url(
+                self.row, column, "external:" + printable(path).replace("%", "%25").replace("#", "%23"), None, ""
+            )
+
+    def space(self, height: float | None = None) -> None:
+        """An empty row; its height is in points."""
+        self._end_row("", height)
+
+    def paragraph(self, text: Text | str, *styles: str) -> None:
+        """Across the whole width."""
+        self.line([Cell(text, styles)], [len(self.widths)], above=10.0 if "heading" in styles else 0.0)
+
+    @property
+    def digest(self) -> str:
+        return sheet_digest(self._values)
+
+    def with_cells(self, sheet: str) -> str:
+        """XlsxWriter's sheet, with our cells in place of its own."""
+        indexes = dict(re.findall(rf'<c r="{_LETTERS[_SAMPLES]}(\d+)" s="(\d+)"', sheet))
+        pieces = "".join(f"{opening}{cells}</row>" for opening, cells in self._rows).split("\0")
+        pieces[1::2] = map({str(int(row) - 1): index for row, index in indexes.items()}.__getitem__, pieces[1::2])
+        before, after = re.split("<sheetData/>|<sheetData>.*</sheetData>", sheet, flags=re.DOTALL)
+        last = f"{_LETTERS[len(self.widths)]}{max(self.row, 1)}"
+        before = re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{last}"', before)
+        return f"{before}<sheetData>{''.join(pieces)}</sheetData>{after}"
+
+
+class NewBook:
+    """A workbook of our own pages."""
+
+    def __init__(self) -> None:
+        import xlsxwriter
+
+        self._out = io.BytesIO()
+        self.writer: Any = xlsxwriter.Workbook(self._out, {"in_memory": True})
+        self.pages: list[Page] = []
+        self._formats: dict[object, Any] = {}
+
+    def page(self, name: str, landscape: bool = False, is_output: bool = True) -> Page:
+        self.pages.append(Page(self, name, landscape, is_output))
+        return self.pages[-1]
+
+    def format(self, styles: tuple[str, ...], number_format: str | None = None) -> Any:
+        if (styles, number_format) not in self._formats:
+            properties = dict(BASE, num_format=number_format or "General")
+            for style in styles:
+                properties |= STYLES[style]
+            self._formats[styles, number_format] = self.writer.add_format(properties)
+        return self._formats[styles, number_format]
+
+    def finish(self) -> Package:
+        self.writer.close()
+        package = Package(self._out.getvalue())
+        for number, page in enumerate(self.pages, 1):
+            part = f"xl/worksheets/sheet{number}.xml"
+            package.write_text(part, page.with_cells(package.text(part)))
+        return package

@@ -1,0 +1,1 @@
+"""What the commands do: to one workbook as bytes, and to many files."""

@@ -1,0 +1,76 @@
+"""The work on one workbook, and how it went. Both can travel between processes and machines."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from relsheet.errors import Place, Problem
+from relsheet.text import Text
+from relsheet.version import FORMAT
+
+Command = Literal["run", "check", "verify"]
+
+
+@dataclass(frozen=True)
+class Options:
+    command: Command
+    as_json: bool = False
+    mark: bool = False
+    simulate: bool = False
+    with_report: bool = False
+    template: tuple[str, str] | None = None
+    """The name and the text of a team's template of the note."""
+
+
+class Job(NamedTuple):
+    """`name` is the one that the output will have."""
+
+    name: str
+    data: bytes
+    options: Options
+
+
+class Preview(NamedTuple):
+    """A few results, as rows of text; the last cell is the verdict's key, if there is one."""
+
+    rows: list[list[str]]
+    total: int
+
+
+@dataclass
+class Outcome:
+    problems: list[Problem] = field(default_factory=list)
+    language: str = "en"
+    title: str = ""
+    results: list[dict[str, Any]] = field(default_factory=list)
+    """Only if JSON is asked for."""
+    preview: Preview | None = None
+    failed: list[Text] = field(default_factory=list)
+    """The requirements that are not met, or not surely."""
+    findings: list[str] | None = None
+    """Of `verify`."""
+    remarks: list[Text] = field(default_factory=list)
+    data: bytes | None = None
+    report: str | None = None
+    workbook: Path = Path()
+    written: Path | None = None
+    is_alone: bool = True
+
+    def refuse(self, reason: Text) -> "Outcome":
+        self.problems.append(Problem("error", Place(), reason))
+        return self
+
+    @property
+    def status(self) -> int:
+        if self.findings:
+            return int(self.findings != ["holds"])
+        return 2 if any(problem.severity == "error" for problem in self.problems) else int(bool(self.failed))
+
+    def to_json(self) -> str:
+        problems = [
+            {"severity": problem.severity, "sheet": problem.sheet, "cell": problem.cell, "message": problem.message}
+            for problem in self.problems
+        ]
+        line = {"format": FORMAT, "workbook": str(self.workbook), "results": self.results, "problems": problems}
+        return json.dumps(line | ({} if self.findings is None else {"findings": self.findings}), allow_nan=False)

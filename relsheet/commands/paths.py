@@ -1,0 +1,72 @@
+"""Finding the workbooks that a command names, and where each one's results go."""
+
+import glob
+import os
+from collections import Counter
+from pathlib import Path
+
+from relsheet.errors import BadFile
+from relsheet.text import Text
+
+_SUFFIXES = (".xlsx", ".xlsm")
+
+
+def _is_workbook(file: Path) -> bool:
+    return file.suffix.lower() in _SUFFIXES and not file.name.startswith(("~$", ".")) and not file.is_dir()
+
+
+def _is_pattern(path: str) -> bool:
+    return any(sign in path for sign in "*?[") and not os.path.lexists(path)
+
+
+def find_workbooks(paths: list[str], skipped: Path | None = None) -> list[Path]:
+    """A folder stands for the workbooks directly in it. Patterns are expanded here, since Windows does not, and `**`
+    reaches into subfolders. Excel's lock files are left out, also where a shell has expanded a pattern.
+    """
+    found: list[Path] = []
+    for typed in paths:
+        path = Path(typed)
+        if _is_pattern(typed) or path.is_dir():
+            files = path.iterdir() if path.is_dir() else map(Path, glob.iglob(typed, recursive=True))  # noqa: PTH207 (may be absolute)
+            if not (inside := sorted(filter(_is_workbook, files))):
+                raise BadFile(Text("{path} holds no .xlsx or .xlsm workbook. Check the path.", path=typed))
+            found += inside
+        elif not (path.name.startswith("~$") and len(paths) > 1):
+            found.append(path)
+    distinct: dict[str, Path] = {}
+    for path in found:
+        distinct.setdefault(os.path.realpath(path), path)
+    return [path for real, path in distinct.items() if not (skipped and real == os.path.realpath(skipped))]
+
+
+def targets_for(
+    workbooks: list[Path], paths: list[str], output: str, option: str, suffix: str | None = None
+) -> list[Path]:
+    """`output` is a folder if it exists as one, ends like one, or must take several files. They keep their names, with
+    another `suffix` if one is given; those of the same name keep their subfolders too.
+    """
+    several = len(workbooks) > 1 or any(Path(path).is_dir() or _is_pattern(path) for path in paths)
+    if not (several or Path(output).is_dir() or output.endswith(("/", os.sep))):
+        return [Path(output)]
+    if Path(output).is_file() or (Path(output).suffix.lower() in (*_SUFFIXES, ".html") and not Path(output).is_dir()):
+        if len(workbooks) == 1:
+            return [Path(output)]
+        raise BadFile(Text("For several workbooks, {option} must name a folder.", option=option))
+    names = [Path(workbook.name) for workbook in workbooks]
+    if (
+        len({str(name).casefold() for name in names}) < len(names)
+        and len({path.absolute().anchor for path in workbooks}) == 1
+    ):
+        resolved = [Path(os.path.normpath(path.absolute())) for path in workbooks]
+        root = os.path.commonpath([path.parent for path in resolved])
+        names = [path.relative_to(root) for path in resolved]
+    names = [name.with_suffix(suffix) for name in names] if suffix else names
+    for name, count in Counter(str(name).casefold() for name in names).most_common(1):
+        if count > 1:
+            raise BadFile(
+                Text(
+                    "Two workbooks are named {name}, so their copies would overwrite each other. Run them apart.",
+                    name=name,
+                )
+            )
+    return [Path(output, name) for name in names]

@@ -1,0 +1,135 @@
+"""Doing a command to the bytes of one workbook. No file is touched here."""
+
+import math
+import os
+import traceback
+from pathlib import Path
+
+from relsheet.commands.outcome import Job, Outcome, Preview
+from relsheet.commands.verify import verify
+from relsheet.errors import BadFile, Place, Problem, RelsheetError
+from relsheet.measures.calculation import Calculation, Progress, calculate
+from relsheet.report.figures import answer_in_words, error_in_words, point_in_words, value_in_words
+from relsheet.report.note import deciding_answers, key_answers
+from relsheet.report.record import Run, Template
+from relsheet.report.render import render_note
+from relsheet.runner import model_of, results_of
+from relsheet.text import Text, quoted, show, speaking
+from relsheet.workbook.output.sheets import TITLES, with_output, with_problems
+
+_MOST_ROWS = 30
+
+
+def perform(job: Job, progress: Progress | None = None) -> Outcome:
+    """Never raises: whatever goes wrong is a problem in the outcome."""
+    outcome = Outcome(findings=[] if job.options.command == "verify" else None)
+    try:
+        if job.options.command == "run":
+            _run(job, outcome, progress)
+        elif job.options.command == "check":
+            _check(job, outcome)
+        elif calculation := verify(job, outcome, progress):
+            outcome.results = _rows(calculation) if job.options.as_json else []
+    except RelsheetError as error:
+        outcome.problems, outcome.language = list(error.problems), error._language
+    except BadFile as refusal:
+        outcome.refuse(refusal.reason)
+    except MemoryError:
+        outcome.refuse(
+            Text("There is not enough memory for this workbook. Split it, or run fewer at once with --jobs.")
+        )
+    except Exception as error:
+        if os.environ.get("RELSHEET_DEBUG"):
+            raise
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        fault = f"{type(error).__name__}, {Path(frame.filename).name}:{frame.lineno}"
+        outcome.refuse(
+            Text(
+                "relsheet met a fault of its own ({fault}), and the workbook is as it was. Please report this with "
+                "the workbook.",
+                fault=fault,
+            )
+        )
+    return outcome
+
+
+def _check(job: Job, outcome: Outcome) -> None:
+    try:
+        model = model_of(job.data, None)
+        outcome.problems, outcome.language = list(model.problems), model._inputs.book.settings.language
+        outcome.title = model._inputs.book.settings.title
+    except RelsheetError as error:
+        outcome.problems, outcome.language = list(error.problems), error._language
+    if job.options.mark:
+        try:
+            with speaking(outcome.language):
+                marked = with_problems(job.data, outcome.problems)
+            outcome.data = None if marked is job.data else marked
+        except BadFile as refusal:
+            if all(problem.message != str(refusal.reason) for problem in outcome.problems):
+                raise
+
+
+def _rows(calculation: Calculation) -> list[dict[str, object]]:
+    infinite = (math.inf, -math.inf)
+    return [
+        {name: str(value) if value in infinite else value for name, value in vars(row).items()}
+        for row in results_of(calculation.answers)
+    ]
+
+
+def _run(job: Job, outcome: Outcome, progress: Progress | None) -> None:
+    model, options = model_of(job.data, None), job.options
+    settings = model._inputs.book.settings
+    outcome.language, outcome.title = settings.language, settings.title
+    calculation = calculate(model._inputs, progress)
+    outcome.problems = list(calculation.problems)
+    outcome.results = _rows(calculation) if options.as_json else []
+    with speaking(settings.language):
+        _summarise(calculation, outcome)
+        run = Run(
+            calculation,
+            job.name,
+            model._source.unused_sheets,
+            Template(*options.template) if options.template else None,
+        )
+        if options.with_report:
+            outcome.report = render_note(run, {role: show(title) for role, title in TITLES.items()}, with_drawings=True)
+        outcome.data, kept = with_output(job.data, run)
+    for old, new in kept.items():
+        cause = Text(
+            "You had added to this sheet, so it is kept as {name}. Delete that when you no longer need it.",
+            name=quoted(new),
+        )
+        outcome.problems.append(Problem("warning", Place(old), cause))
+
+
+def _summarise(calculation: Calculation, outcome: Outcome) -> None:
+    answers, context = calculation.answers, calculation.inputs.book.context
+    deciding = deciding_answers(answers)
+    chosen = {id(answer) for answer in [*deciding, *key_answers(answers)][:_MOST_ROWS]}
+    rows = []
+    for answer in (answer for answer in answers if id(answer) in chosen):
+        subject = (
+            Text("{measure} ({part})", measure=answer.query.subject, part=answer.scenario)
+            if answer.scenario
+            else answer.query.subject
+        )
+        measure = [answer.query.measure.term, *([answer.part] if answer.part else [])]
+        cells = (
+            subject,
+            measure,
+            point_in_words(answer.point, context),
+            value_in_words(answer),
+            error_in_words(answer),
+            answer.method_name,
+        )
+        rows.append([*map(show, cells), answer.verdict or ""])
+    outcome.preview = Preview(rows, len(answers))
+    outcome.failed = [
+        Text(
+            "{result}; required: {limit}", result=answer_in_words(answer, context), limit=answer.query.requirement.typed
+        )
+        for answer in deciding
+        if answer.query.requirement and answer.verdict in ("fail", "unsure")
+    ]

@@ -1,0 +1,136 @@
+"""What the commands show on a terminal."""
+
+from collections import Counter
+from itertools import groupby
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text as Styled
+
+from relsheet.commands.outcome import Command, Outcome, Preview
+from relsheet.errors import SEVERITIES, Place
+from relsheet.text import Text, show, speaking
+
+_MOST_PROBLEMS = 200
+_COLOURS = {"pass": "green", "fail": "red", "unsure": "yellow", "error": "red", "warning": "yellow"}
+_FINDINGS = {
+    "holds": Text("The record holds: the results follow from the inputs."),
+    "inputs changed": Text("The inputs have changed since the run. Run again to bring the results up to date."),
+    "results edited": Text("The output sheets were edited after the run."),
+    "results differ": Text("This version computes other results from the same inputs."),
+    "simulation disagrees": Text("Simulation disagrees with some results."),
+}
+
+
+def _plain(value: object, style: str = "") -> Styled:
+    """Neither Rich's markup nor the terminal's control codes act in it."""
+    return Styled("".join(letter if letter.isprintable() else " " for letter in show(value)), style)
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, highlight=False)
+    return console if console.is_terminal else Console(stderr=stderr, highlight=False, width=170)
+
+
+def _table(*headers: object) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in headers:
+        table.add_column(_plain(title), overflow="fold")
+    return table
+
+
+def _results(preview: Preview, out: Console) -> None:
+    from relsheet.report.figures import VERDICTS
+
+    table = _table(Text("Subject"), Text("Measure"), Text("At"), Text("Value"), Text("Error"), Text("Method"))
+    if any(row[-1] for row in preview.rows):
+        table.add_column(_plain(Text("Verdict")), no_wrap=True)
+    for *cells, verdict in preview.rows:
+        shown = [_plain(cell, "bold" if column == 3 else "") for column, cell in enumerate(cells)]
+        table.add_row(*shown, *([_plain(VERDICTS[verdict], _COLOURS[verdict])] if verdict else []))
+    out.print(table)
+    if len(preview.rows) < preview.total:
+        out.print(
+            _plain(Text("{shown} of {count} values are shown.", shown=len(preview.rows), count=preview.total), "dim")
+        )
+
+
+def _closing(outcome: Outcome, command: Command) -> list[Text]:
+    if outcome.findings:
+        return [_FINDINGS[finding] for finding in outcome.findings]
+    if outcome.written and command == "run":
+        return [Text("Results written to {path}", path=str(outcome.written))]
+    if outcome.written and outcome.problems:
+        return [Text("The problems are listed on a sheet in {path}", path=str(outcome.written))]
+    return [Text("Nothing was written.") if outcome.status else Text("No mistakes found.")]
+
+
+def show_outcome(outcome: Outcome, command: Command) -> None:
+    """One of many is shown without its table of results."""
+    out, err = _console(), _console(stderr=True)
+    with speaking(outcome.language):
+        out.print(_plain(str(outcome.workbook), "bold"), soft_wrap=True)
+        if outcome.preview and outcome.is_alone:
+            _results(outcome.preview, out)
+        for failed in () if outcome.is_alone else outcome.failed:
+            out.print(_plain(Text("Not met: {count}.", count=failed), "red"), soft_wrap=True)
+        for problem in outcome.problems[:_MOST_PROBLEMS]:
+            place = str(Place(problem.sheet, problem.cell))
+            severity = _plain(SEVERITIES[problem.severity], _COLOURS[problem.severity])
+            err.print(
+                Styled.assemble(severity, " " * bool(place), _plain(place, "bold"), ": ", _plain(problem._text)),
+                soft_wrap=True,
+            )
+        if len(outcome.problems) > _MOST_PROBLEMS:
+            err.print(
+                _plain(Text("And {count} more; --json lists them all.", count=len(outcome.problems) - _MOST_PROBLEMS))
+            )
+        for line in (*_closing(outcome, command), *outcome.remarks):
+            out.print(_plain(line), soft_wrap=True)
+
+
+def show_totals(statuses: Counter[int]) -> None:
+    totals = Text(
+        "Workbooks: {count}; in order: {done}; with a requirement not met or a difference: {failed}; with errors: "
+        "{errors}.",
+        count=statuses.total(),
+        done=statuses[0],
+        failed=statuses[1],
+        errors=statuses[2],
+    )
+    _console().print(_plain(totals, "bold"), soft_wrap=True)
+
+
+def show_catalogue() -> None:
+    from relsheet.measures.catalogue import measures
+
+    console = _console()
+    for _, group in groupby(measures().values(), lambda measure: str(measure.topic)):
+        listed = list(group)
+        table = _table(listed[0].topic, Text("Needs"), Text("Meaning"))
+        table.columns[0].min_width, table.columns[1].min_width = 31, 11
+        for measure in listed:
+            table.add_row(_plain(measure.term, "bold"), _plain(measure.needs.in_words()), _plain(measure.meaning))
+        console.print(table)
+        console.print()
+
+
+def show_measure(name: str) -> None:
+    from relsheet.measures.plan import find_measure
+    from relsheet.subjects.build import KINDS
+
+    measure, _ = find_measure(name)
+    table = Table(box=None, show_header=False, pad_edge=False)
+    for title, value in (
+        (Text("Measure"), measure.term),
+        (Text("Meaning"), measure.meaning),
+        (Text("Formula"), measure.formula_for(None)),
+        (Text("Needs"), measure.needs.in_words()),
+        (Text("Subjects"), [kind.KIND for kind in KINDS.values() if measure.facet_for(kind)]),
+        (Text("Also written"), measure.aliases),
+        (Text("Source"), Text(measure.source)),
+    ):
+        if show(value):
+            table.add_row(_plain(title, "bold"), _plain(value))
+    _console().print(table)

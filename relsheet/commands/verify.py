@@ -1,0 +1,175 @@
+"""Do the recorded results still follow from the inputs?"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from relsheet.commands.changes import Change, changes
+from relsheet.commands.outcome import Job, Outcome
+from relsheet.errors import BadFile, Place, Problem, Problems, RelsheetError
+from relsheet.measures.answers import Answer
+from relsheet.measures.calculation import Calculation, Progress, calculate, validate
+from relsheet.measures.curves import by_request
+from relsheet.model.book import language_of
+from relsheet.model.cells import as_typed, column_letters
+from relsheet.report.figures import answer_in_words
+from relsheet.solvers.estimation.bounds import normal_quantile
+from relsheet.text import Figure, Text, quoted
+from relsheet.version import __version__
+from relsheet.workbook.contents import Contents
+from relsheet.workbook.earlier import Earlier
+from relsheet.workbook.ledger import Ledger, Line
+from relsheet.workbook.output.results import VALUE_COLUMN
+from relsheet.workbook.package import Package
+from relsheet.workbook.reader import read_workbook
+
+_MOST_LISTED = 200
+_SIMULATED_POINTS = 3
+_STANDARD_ERRORS = 4.5
+_ROLES = ("summary", "results", "curves", "audit")
+
+
+def verify(job: Job, outcome: Outcome, progress: Progress | None) -> Calculation | None:
+    """Fills in the findings. Nothing is computed if the inputs have changed."""
+    package, problems = Package(job.data), Problems()
+    earlier, tables = Earlier(package, Contents(package)), read_workbook(job.data, problems).tables
+    outcome.language = language_of(tables)
+    if not earlier.sheets.keys() & set(_ROLES):
+        raise BadFile(Text("This workbook holds no record of a run, so there is nothing to verify. Run it first."))
+
+    def report(finding: str, found: Iterator[Change]) -> bool:
+        listed = [Problem("error", place, text) for place, text in islice(found, _MOST_LISTED)]
+        outcome.problems += listed
+        outcome.findings = [*(outcome.findings or []), *[finding] * bool(listed)]
+        return bool(listed)
+
+    ledger, calculation = earlier.ledger, None
+    has_changed = ledger and report("inputs changed", changes(ledger.inputs, Ledger.inputs_of(tables)))
+    report("results edited", _edits(earlier))
+    if ledger and not has_changed:
+        try:
+            calculation = calculate(validate(tables, problems), progress)
+        except RelsheetError as error:
+            report(
+                "results differ",
+                ((Place(one.sheet, one.cell), one._text) for one in error.problems if one.severity == "error"),
+            )
+        else:
+            outcome.language, outcome.title = calculation.problems.language, calculation.inputs.book.settings.title
+            sheet = earlier.sheets["results"].name if "results" in earlier.sheets else None
+            report("results differ", _differences(ledger, calculation, sheet))
+            if job.options.simulate:
+                report("simulation disagrees", iter(list(_disagreements(calculation, outcome))))
+    outcome.findings = outcome.findings or ["holds"]
+    return calculation
+
+
+def _shown(value: object) -> Text:
+    return Figure(value, 12) if isinstance(value, float) else Text("no answer") if value is None else quoted(value)
+
+
+def _edits(earlier: Earlier) -> Iterator[Change]:
+    for role in _ROLES:
+        if role not in earlier.sheets:
+            yield Place(), Text("An output sheet of the run has been deleted. Run again to restore it.")
+        elif earlier.is_typed_on(role) or (role == "audit" and not earlier.ledger):
+            cells = list(_edited_values(earlier)) if role == "results" else []
+            yield from cells or [
+                (
+                    Place(earlier.sheets[role].name),
+                    Text(
+                        "This sheet was edited after the run. Run again; your version is then kept beside the new one."
+                    ),
+                )
+            ]
+
+
+def _edited_values(earlier: Earlier) -> Iterator[Change]:
+    rows, lines = earlier.grid("results").rows, earlier.ledger.results if earlier.ledger else []
+    for line in lines:
+        cells = rows.get(line.row, {})
+        now = cells.get(VALUE_COLUMN)
+        if isinstance(line.value, float) and cells.get(1) == line.id and now != float(f"{line.value:.15g}"):
+            place = Place(earlier.sheets["results"].name, f"{column_letters(VALUE_COLUMN)}{line.row}")
+            new = Text("blank") if now is None else _shown(now if isinstance(now, float) else as_typed(now))
+            yield (
+                place,
+                Text("This result was edited after the run, from {old} to {new}.", old=_shown(line.value), new=new),
+            )
+
+
+def _agree(old: Line, new: Line, reach: float) -> bool:
+    """Within the stated errors. Those of a simulation are widened by `reach`, in case its random numbers differ."""
+    if not (isinstance(old.value, float) and isinstance(new.value, float)):
+        return old.value == new.value
+    allowed = sum((line.error or 0.0) * (reach if line.is_simulated else 1.0) for line in (old, new))
+    return abs(old.value - new.value) <= allowed + 4e-16 * abs(old.value)
+
+
+def _differences(ledger: Ledger, calculation: Calculation, sheet: str | None) -> Iterator[Change]:
+    """A request is known by what it asks, since its default Id moves with its row."""
+    context, seen = calculation.inputs.book.context, Counter[object]()
+    reach = _STANDARD_ERRORS / normal_quantile(calculation.inputs.book.settings.confidence) / math.sqrt(2)
+
+    def key(line: Line, side: str) -> object:
+        seen[side, line.key[1:9]] += 1
+        return line.key[1:9], seen[side, line.key[1:9]]
+
+    recorded = {key(line, "old"): line for line in ledger.results}
+    for answer in calculation.answers:
+        old = recorded.pop(key(new := Line.of(answer), "new"), None)
+        if old and not _agree(old, new, reach):
+            cause = Text(
+                "relsheet {version} computes {result} (in full {new}), but relsheet {earlier} recorded {old}.",
+                version=__version__,
+                result=answer_in_words(answer, context),
+                new=_shown(new.value),
+                earlier=ledger.version,
+                old=_shown(old.value),
+            )
+            yield Place(sheet, sheet and f"{column_letters(VALUE_COLUMN)}{old.row}"), cause
+    for old in recorded.values():
+        cause = Text("relsheet {version} no longer gives this result.", version=__version__)
+        yield Place(sheet, sheet and f"{column_letters(VALUE_COLUMN)}{old.row}"), cause
+
+
+def _disagreements(calculation: Calculation, outcome: Outcome) -> Iterator[Change]:
+    """A few points of each request, where a simulation can answer them."""
+    inputs, checked, sharp = calculation.inputs, 0, 0
+    reach = _STANDARD_ERRORS / normal_quantile(inputs.book.settings.confidence)
+    for answers in by_request(calculation.answers):
+        exact = {
+            _point(one): one
+            for one in answers
+            if isinstance(one.value, float) and math.isfinite(one.value) and not one.is_simulated
+        }
+        points = list(dict.fromkeys(one.point for one in exact.values()))
+        points = points[:: -max(len(points) // _SIMULATED_POINTS, 1)][:_SIMULATED_POINTS]
+        for found in (
+            inputs.answer(replace(answers[0].query, points=points, is_simulated=True), Problems()) if points else ()
+        ):
+            known = exact.get(_point(found))
+            if known and found.is_simulated and isinstance(found.value, float) and isinstance(known.value, float):
+                checked, sharp = checked + 1, sharp + ((found.error or 0.0) < 0.05 * abs(known.value))
+                if abs(found.value - known.value) > reach * (found.error or 0.0) + (known.error or 0.0):
+                    cause = Text(
+                        "Simulation gives {value} ± {error}, which disagrees with {result}.",
+                        value=Figure(found.value, 4),
+                        error=Figure(found.error or 0.0, 2),
+                        result=answer_in_words(known, inputs.book.context),
+                    )
+                    yield found.query.place, cause
+    outcome.remarks.append(
+        Text(
+            "Checked by simulation: {checked} of {count} values, {sharp} of them to 5% or better.",
+            checked=checked,
+            count=len(calculation.answers),
+            sharp=sharp,
+        )
+    )
+
+
+def _point(answer: Answer) -> tuple[object, ...]:
+    return answer.point, answer.scenario, str(answer.part)

@@ -1,0 +1,98 @@
+"""What an earlier run left in a workbook, and what the user has done with it since."""
+
+import re
+from functools import cached_property
+
+from relsheet.model.cells import as_typed
+from relsheet.workbook.contents import Contents, SheetEntry
+from relsheet.workbook.digests import sheet_digest
+from relsheet.workbook.grid import Grid, GridReader
+from relsheet.workbook.ledger import Ledger
+from relsheet.workbook.package import Package
+
+_RANGE = r"\$?([A-Za-z]{1,3})?\$?(\d+)?(?::\$?([A-Za-z]{1,3})?\$?(\d+)?)?"
+
+
+def mention_of(name: str) -> str:
+    """A pattern for a sheet's name before a reference, as XML holds it."""
+    escaped = re.escape(name.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;"))
+    quote = "(?:'|&apos;)"
+    return f"(?:{quote}{escaped.replace(chr(39), quote * 2)}{quote}|(?<![\\w.\\]]){escaped})!"
+
+
+class Earlier:
+    def __init__(self, package: Package, contents: Contents) -> None:
+        self._package, self._contents, self._reader = package, contents, GridReader(package, contents)
+        self.sheets = contents.outputs()
+
+    def grid(self, role: str) -> Grid:
+        return self._reader.read(self.sheets[role])
+
+    @cached_property
+    def ledger(self) -> Ledger | None:
+        rows = self.grid("audit").rows.values() if "audit" in self.sheets else ()
+        return Ledger.among(value for cells in rows for value in cells.values())
+
+    def is_typed_on(self, role: str) -> bool:
+        """Whether its values are no longer those that were written."""
+        grid = self.grid(role)
+        rows = (
+            [value if isinstance(value, float) else as_typed(value) for _, value in sorted(cells.items())]
+            for cells in grid.rows.values()
+        )
+        return bool(grid.formulas) or sheet_digest(rows) != self._contents.seal(role)[0]
+
+    def holds_work(self, role: str) -> bool:
+        """Whether the user has typed on it, or has added a note, a picture or a chart."""
+        links = self._package.relationships(self.sheets[role].part or "")
+        drawn = (
+            self._package.text(link.target) for link in links if link.kind == "drawing" and link.target in self._package
+        )
+        anchors = sum(len(re.findall(r"<(?:\w+:)?(?:twoCell|oneCell|absolute)Anchor\b", text)) for text in drawn)
+        has_notes = any(link.kind in ("comments", "threadedComment", "pivotTable") for link in links)
+        return has_notes or anchors > self._contents.seal(role)[1] or self.is_typed_on(role)
+
+    @cached_property
+    def _formulas(self) -> str:
+        """Every formula outside our own sheets: in cells, rules, charts and names."""
+        own = {sheet.part for sheet in self.sheets.values()}
+        parts = [sheet.part for sheet in self._contents.sheets if sheet.part and sheet.part not in own]
+        charts = {part for start in parts for part in self._package.reachable(start) if "/charts/chart" in part}
+        texts = (self._package.text(part) for part in (*parts, *charts) if part in self._package)
+        found = [
+            formula
+            for text in texts
+            if "!" in text
+            for formula in re.findall(r"<(?:\w+:)?f(?:ormula\d?)?\b[^>]*>([^<]*![^<]*)<", text)
+        ]
+        names = [
+            name.text or ""
+            for name in self._contents.names
+            if not name.get("name", "").startswith(("_xlnm.", "_relsheet_"))
+        ]
+        return "\n".join(found + names)
+
+    def is_referred_to(self, sheet: SheetEntry) -> bool:
+        return bool(re.search(mention_of(sheet.name), self._formulas, re.IGNORECASE))
+
+    def pinned_rows(self) -> set[int]:
+        """The rows of the results that the user's formulas point at. A lookup over the whole table pins none."""
+        if "results" not in self.sheets or not self.is_referred_to(self.sheets["results"]):
+            return set()
+        last, rows = max(self.grid("results").rows, default=1), set[int]()
+        for left, top, right, bottom in re.findall(
+            mention_of(self.sheets["results"].name) + _RANGE, self._formulas, re.IGNORECASE
+        ):
+            if (
+                top
+                and left
+                and not (bottom and int(top) <= 2 and (int(bottom) > last or (int(bottom) == last and left != right)))
+            ):
+                rows.update(range(max(int(top), 2), min(int(bottom or top), last) + 1))
+        # A shared formula is written once for all the cells that it was filled into.
+        shared = any(
+            "shared" in self._package.text(sheet.part)
+            for sheet in self._contents.sheets
+            if sheet.part and sheet not in self.sheets.values()
+        )
+        return set(range(min(rows), last + 1)) if rows and shared else rows
