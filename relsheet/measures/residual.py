@@ -95,9 +95,8 @@ def _slope_of_short(life: LawLife, start: Array, duration: Array) -> Approx:
     for nodes, weights in (gauss(12), gauss(7)):
         low, lags = np.repeat(start, nodes.size), (duration[:, None] * nodes).ravel()
         values = (life.failure_rate(low) - life.failure_rate(low + lags)) * survived(life.hazard_within(low, lags))
-        rules.append(
-            Approx(*(part.reshape(start.size, -1) @ weights for part in (values.value, values.error)), values.method)
-        )
+        value, error = (part.reshape(start.size, -1) @ weights for part in (values.value, values.error))
+        rules.append(Approx(value, error, values.method))
     breaks = life.law.breaks(float((start + duration).max()))
     is_smooth = np.searchsorted(breaks, start, "right") == np.searchsorted(breaks, start + duration)
     return (

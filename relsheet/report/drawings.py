@@ -100,7 +100,8 @@ def _graph(graph: Graph) -> _Shape:
         if is_directed:
             turn = math.degrees(math.atan2(y1 - cy, x1 - cx))
             lines.append(
-                f'<path d="M0 0l-8 -3.5v7z" fill="#5B6470" transform="translate({tip[0]:.1f} {tip[1]:.1f}) rotate({turn:.0f})"/>'
+                '<path d="M0 0l-8 -3.5v7z" fill="#5B6470" '
+                f'transform="translate({tip[0]:.1f} {tip[1]:.1f}) rotate({turn:.0f})"/>'
             )
         share = 0.5 if graph.has_blocks else 0.42
         x, y = (

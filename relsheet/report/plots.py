@@ -16,7 +16,8 @@ def label(x: float, y: float, text: object, most: int = 70, more: str = "") -> s
     """Centred, unless `more` attributes say otherwise."""
     words = "".join(letter if letter.isprintable() else " " for letter in show(text))
     anchor = "" if "text-anchor" in more else ' text-anchor="middle"'
-    return f'<text x="{x:.1f}" y="{y:.1f}"{anchor} {more}>{escape(words if len(words) <= most else words[: most - 1] + "…")}</text>'
+    words = words if len(words) <= most else words[: most - 1] + "…"
+    return f'<text x="{x:.1f}" y="{y:.1f}"{anchor} {more}>{escape(words)}</text>'
 
 
 def picture(width: float, height: float, title: object, parts: list[str]) -> str:

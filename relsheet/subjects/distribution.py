@@ -115,7 +115,8 @@ class DistributionSubject(Subject[Distribution]):
         if row.family == "power" and row.of:
             (cell,) = row.of
             try:
-                life = self.subjects.built[cell].life if isinstance(cell, str) else LawLife(law_of(cell, self.subjects))
+                source: Any = self.subjects.built[cell] if isinstance(cell, str) else None  # any kind that has a life
+                life = source.life if source else LawLife(law_of(cell, self.subjects))
                 self._derived = power_parameters(life, given)
             except NoAnswer as refusal:
                 raise BadValue(refusal.reason, row.place("of")) from None

@@ -46,7 +46,7 @@ def main() -> None:
     import formualizer
 
     asked = json.loads(sys.stdin.buffer.readline())
-    book = formualizer.load_workbook_bytes(sys.stdin.buffer.read())
+    book: Any = formualizer.load_workbook_bytes(sys.stdin.buffer.read())
     book.set_temporal_egress("serial")
     known: dict[str, bool] = {}
     unknown = []

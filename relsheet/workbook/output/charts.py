@@ -20,7 +20,7 @@ def series_name(curve: Curve, index: int) -> str:
 
 
 def add_charts(page: Page, charts: list[tuple[Curve, list[int]]], source: str, width: int, rows: int) -> None:
-    """Side by side, in a band of empty rows. Each curve comes with the first row of each series on the `source` sheet."""
+    """Side by side, in a band of empty rows. Each curve has the first row of each series on the sheet `source`."""
     top = page.row
     for _ in range(rows):
         page.space(_ROW_POINTS + 0.01)  # not the default, so that it holds under any default font

@@ -1,7 +1,7 @@
 """The Curves sheet: native charts, and below them the points that they show."""
 
 import math
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from relsheet.report.figures import ERROR_FORMAT, number_format
 from relsheet.subjects.charts import Curve
@@ -54,7 +54,7 @@ def _table(page: Page, curve: Curve) -> None:
     page.line(header(Text("Series"), *map(right_header, (curve.x_title, curve.y_title, Text("Error"))), Text("Method")))
     for index, series in enumerate(curve.series):
         name, method = text_cell(series_name(curve, index)), text_cell(series.method and show(series.method))
-        for x, y, error in zip(series.x, series.y, series.errors or [None] * len(series.x), strict=True):
+        for x, y, error in zip_longest(series.x, series.y, series.errors or ()):
             place = number_cell(x, None if series.errors else number_format(x, 0.0, False))
             value = number_cell(y, number_format(y, error or 0.0, curve.is_probability))
             page.line([name, place, value, number_cell(error, ERROR_FORMAT if error else None), method])

@@ -8,6 +8,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from relsheet.model.cells import column_letters
@@ -18,6 +19,7 @@ from relsheet.workbook.package import Package
 
 _LONGEST_TEXT = 32_000
 _TALLEST_ROW = 409
+_CREATED = datetime(2026, 1, 1)  # so that the same pages always give the same file
 _SAMPLES = 200  # the column in which XlsxWriter is given one cell of each format, to tell us its index
 _LETTERS = [column_letters(index) for index in range(1, _SAMPLES + 2)]
 _UNFIT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -29,6 +31,13 @@ class Cell(NamedTuple):
     number_format: str | None = None
     link: str | None = None
     """A place in the workbook, such as `'Items'!B2`."""
+
+
+class Formula(NamedTuple):
+    """An array formula of ours that gives text. Nothing that a user typed ever becomes one."""
+
+    text: str
+    result: str
 
 
 def header(*titles: object) -> list[Cell]:
@@ -52,10 +61,17 @@ def printable(text: str) -> str:
     return _UNFIT.sub("\ufffd", text[:_LONGEST_TEXT])
 
 
+def _escaped(text: str) -> str:
+    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
 def _shown_width(cell: Cell) -> float:
     if not isinstance(cell.value, float | int):
         return width_of(show(cell.value)) * (1.06 if "header" in cell.styles else 1.0)
     code = cell.number_format or ""
+    if "y" in code:
+        return len(code)
     return 1.0 + (
         len(code) + 1 if "E" in code else len(code) + len(f"{cell.value:.0f}") if code else len(f"{cell.value:.10g}")
     )
@@ -118,12 +134,7 @@ class Page:
             width = (sum(self.widths[column : column + span]) + 0.7 * (span - 1) - INDENT * float(str(indent))) / scale
             is_shown = column < len(self.widths)
             lines = lines_of(text, width) * scale if is_shown else 1.0
-            safe = (
-                re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
-                .replace("&", "&amp;")
-                .replace("<", "&lt;")
-                .replace(">", "&gt;")
-            )
+            safe = _escaped(text)
             look = self._look(
                 (*styles, "wrap") if is_shown else styles, "@" if text[:1] in "=+-@" and len(text) < 255 else None
             )
@@ -144,6 +155,10 @@ class Page:
                     digits = f"{value:.15g}" if self.digits == 15 else repr(value)
                     values.append(float(digits))
                     rest = f'" s="{self._look(styles, number_format)}"><v>{digits}</v></c>'
+                elif isinstance(value, Formula):
+                    own = f"{_LETTERS[column]}{number}"
+                    formula, result = map(_escaped, value)
+                    rest = f'" t="str"><f t="array" ref="{own}">{formula}</f><v>{result}</v></c>'
                 elif text := "" if value is None else show(value):
                     text, rest, height = self._text(text, styles, column, span)
                     values.append(text)
@@ -158,7 +173,7 @@ class Page:
                         for letter in _LETTERS[column + 1 : column + span]
                     )
                 if link:
-                    self.sheet.write_url(self.row, column, f"internal:{link}", None, "")
+                    self.sheet.write_url(self.row, column, f"internal:{link}", self.book.format(()), "")
             column += span
         self._values.append(values)
         self._end_row(
@@ -176,7 +191,11 @@ class Page:
         """For a cell of the next row. Excel holds at most 65,530 links on a sheet."""
         if self.row < 65_000 and len(path) < 1_000:
             self.sheet.write_url(
-                self.row, column, "external:" + printable(path).replace("%", "%25").replace("#", "%23"), None, ""
+                self.row,
+                column,
+                "external:" + printable(path).replace("%", "%25").replace("#", "%23"),
+                self.book.format(()),
+                "",
             )
 
     def space(self, height: float | None = None) -> None:
@@ -210,6 +229,7 @@ class NewBook:
 
         self._out = io.BytesIO()
         self.writer: Any = xlsxwriter.Workbook(self._out, {"in_memory": True})
+        self.writer.set_properties({"created": _CREATED})
         self.pages: list[Page] = []
         self._formats: dict[object, Any] = {}
 

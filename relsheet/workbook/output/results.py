@@ -70,7 +70,7 @@ class _Cells:
             else None
         )
         bounds = (
-            number_cell(edge, edge and number_format(edge, 0.0, answer.is_probability, 4))
+            number_cell(edge, number_format(edge, 0.0, answer.is_probability, 4) if edge else None)
             for edge in (answer.lower, answer.upper)
         )
         return [
@@ -112,10 +112,10 @@ def write_results(page: Page, calculation: Calculation, lines: list[Line], withd
     page.fit_widths([titles, *rows.values()], hidden=empty)
     page.line(titles)
     for number in range(2, max(rows, default=1) + 1):
-        row = list[Cell | None](rows.get(number, ()))
-        for column in empty if row else ():
-            row[column] = None
-        page.line(row)
+        shown = list[Cell | None](rows.get(number, ()))
+        for column in empty if shown else ():
+            shown[column] = None
+        page.line(shown)
     page.sheet.freeze_panes(1, 0)
     page.sheet.repeat_rows(0)
     page.sheet.autofilter(0, 0, page.row - 1, len(titles) - 1)
