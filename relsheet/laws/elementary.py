@@ -1,6 +1,7 @@
 """Laws whose formulas need only elementary functions."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -43,10 +44,16 @@ class Weibull(Law):
         self.shape, self.scale = shape, scale
         self.accuracy = 8 * EPS * (1 + shape)
         self.tail_rate = math.inf if shape > 1 else 0.0 if shape < 1 else 1 / scale
-        first, second = math.lgamma(1 + 1 / shape), math.lgamma(1 + 2 / shape)
-        rounding = 16 * EPS * (1 + abs(second))
-        self.mean = Approx.relative(scale * np.exp(first), rounding)
-        self.variance = self.mean * self.mean * Approx(second - 2 * first, rounding).monotone(np.expm1)
+        self._logs = math.lgamma(1 + 1 / shape), math.lgamma(1 + 2 / shape)  # of the moments, for a scale of 1
+
+    @cached_property
+    def mean(self) -> Approx:
+        return Approx.relative(self.scale * np.exp(self._logs[0]), 16 * EPS * (1 + abs(self._logs[1])))
+
+    @cached_property
+    def variance(self) -> Approx:
+        first, second = self._logs
+        return self.mean * self.mean * Approx(second - 2 * first, 16 * EPS * (1 + abs(second))).monotone(np.expm1)
 
     def cumulative_hazard(self, t: Array) -> Array:
         return (t / self.scale) ** self.shape

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Family:
     others: tuple[Callable[..., Parameters], ...] = ()
     aliases: tuple[str, ...] = field(default=(), kw_only=True)
 
-    @property
+    @cached_property
     def parameter_sets(self) -> list[tuple[str, ...]]:
         return [tuple(inspect.signature(function).parameters) for function in (self.make, *self.others)]
 

@@ -85,7 +85,10 @@ class Lognormal(Law):
         self.mu, self.sigma = mu, sigma
         self.accuracy = 16 * EPS * (2 + (1 + abs(mu)) / sigma)
         self.mean = Approx.relative(np.exp(mu + sigma * sigma / 2), 4 * EPS * (1 + abs(mu) + sigma * sigma))
-        self.variance = self.mean * self.mean * Approx.relative(sigma * sigma, 4 * EPS).monotone(np.expm1)
+
+    @cached_property
+    def variance(self) -> Approx:
+        return self.mean * self.mean * Approx.relative(self.sigma * self.sigma, 4 * EPS).monotone(np.expm1)
 
     def cumulative_hazard(self, t: Array) -> Array:
         return 0.0 - _special().log_ndtr((self.mu - np.log(t)) / self.sigma)

@@ -126,11 +126,11 @@ def _parts(query: Query, subject: Subject[Any], ask: Ask) -> list[Part]:
     return parts
 
 
-def _compute(query: Query, subject: Subject[Any], points: list[Point], depth: int = 0) -> Iterator[Answer]:
+def _compute(query: Query, subject: Subject[Any], points: list[Point]) -> Iterator[Answer]:
     """All points at once; if that is refused, in halves, so that those with an answer get it."""
     time, duration, _, level = np.array(points, dtype=float).T.copy()
     try:
-        parts = _parts(query, subject, Ask(time, duration, level, query.value, subject.context))
+        parts = _parts(query, subject, Ask(time, duration, level, query.value, subject.context, query.unit))
     except NoAnswer as refusal:
         if len(points) == 1 or refusal.is_final:
             yield from (Answer(query, point, note=refusal.reason) for point in points)

@@ -13,11 +13,12 @@ import numpy as np
 from relsheet.model.context import Context
 from relsheet.model.kinds import Kind
 from relsheet.model.spelling import Vocabulary
+from relsheet.model.units import Unit, amount
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.estimation.bounds import Estimate
 from relsheet.subjects.parts import Dimension, Part
-from relsheet.text import Term, Text
+from relsheet.text import Figure, Term, Text
 
 _MODULES = (
     "life",
@@ -30,6 +31,29 @@ _MODULES = (
     "resources",
     "estimates",
     "records",
+)
+
+
+_CAPITALS = frozenset(
+    [
+        "b",
+        "sd",
+        "mttf",
+        "mttr",
+        "maut",
+        "madt",
+        "mut",
+        "mdt",
+        "metbf",
+        "motbf",
+        "mrt",
+        "vrt",
+        "mfdt",
+        "mad",
+        "mld",
+        "mtd",
+        "macmt",
+    ]
 )
 
 
@@ -59,9 +83,14 @@ class Ask:
     level: Array
     value: Any
     context: Context
+    unit: Unit | None = None
 
     def amount(self, value: Approx | Array | float, power: float = 1, digits: int = 4) -> Text:
-        """For a sentence about the first point."""
+        """For a sentence about the first point, in the unit that the request asks for."""
+        if self.unit and self.unit.power == 1 and power:
+            unit = self.unit.raised(power)
+            number = float(np.ravel(value.value if isinstance(value, Approx) else value)[0])
+            return amount(Figure(number / unit.convert(1.0, self.context.time_unit), digits), unit)
         return self.context.amount(
             float(np.ravel(value.value if isinstance(value, Approx) else value)[0]), power, digits
         )
@@ -129,7 +158,8 @@ class Measure:
     @property
     def title(self) -> Term:
         """The name as words."""
-        return Term("measure", self.name, self.name.replace("_", " "))
+        words = (word.upper() if word in _CAPITALS else word for word in self.name.split("_"))
+        return Term("measure", self.name, " ".join(words))
 
     def on(self, facet: str) -> Callable[[C], C]:
         """Declares how it is computed for subjects that have this attribute."""

@@ -91,6 +91,10 @@ def _curves(answers: list[Answer], time: Unit) -> Iterator[Curve]:
         "until": axis_title(Text("End of the interval"), time),
         "level": axis_title(Text("Level"), None),
     }[along]
+    base = [found.value for found in answers if found.scenario is None]
+    names = {found.scenario for found in answers} - {None}
+    same = {name for name in names if [found.value for found in answers if found.scenario == name] == base}
+    answers = [found for found in answers if found.scenario not in same]
     has_scenarios = any(found.scenario for found in answers)
     by_unit: dict[Unit | None, dict[tuple[object, ...], list[Answer]]] = {}
     for found in answers:

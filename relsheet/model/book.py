@@ -27,6 +27,9 @@ SHEETS: dict[str, type[Row]] = {
 }
 SHEET_NAMES = Vocabulary("sheet", {name: row.SHEET_ALIASES for name, row in SHEETS.items()})
 
+MOST_ROWS = 20_000
+"""On a sheet with one thing a row."""
+
 R = TypeVar("R", bound=Row)
 
 
@@ -69,6 +72,11 @@ def read_book(tables: Sequence[Table], problems: Problems) -> Book:
     problems.language = settings.language
     book = Book(context, settings, tables)
     present = [(kind, by_kind[sheet]) for sheet, kind in SHEETS.items() if sheet in by_kind]
+    for kind, table in present:
+        if not kind.GROUPED_BY and len(table.rows) > MOST_ROWS:
+            cause = Text("This sheet has more than {most} rows. Split the workbook.", most=MOST_ROWS)
+            problems.error(table.place(None, table.rows[MOST_ROWS]), cause)
+            return book
     for kind, table in present:
         _define(kind, table, context)
     for kind, table in present:

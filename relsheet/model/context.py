@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 from relsheet.errors import BadValue, Place, Problems
 from relsheet.model.spelling import did_you_mean, generous_slips, name_key, nearest
-from relsheet.model.units import Unit, amount
+from relsheet.model.units import SECONDS, Unit, amount
 from relsheet.text import Figure, Term, Text, either, quoted, sentences
 
 _MOST_SUGGESTIONS = 200  # each compares the name with all others
+
+
+def _digits(value: float) -> int:
+    return len(f"{abs(value):.10e}".split("e")[0].rstrip("0")) - 1
 
 
 class Definition(NamedTuple):
@@ -24,6 +28,7 @@ class Context:
     time_unit: str = "h"
     language: str = "en"
     """That of the sheets' names."""
+    likes_years: bool = True
     names: dict[str, Definition] = field(default_factory=dict)
     problems: Problems = field(default_factory=Problems)
     warnings: list[Text] = field(default_factory=list)
@@ -65,5 +70,9 @@ class Context:
         return Unit(self.time_unit, 1)
 
     def amount(self, value: float, power: float = 1, digits: int = 8) -> Text:
-        """A time, or a power of one, with the workbook's unit."""
+        """A time, or a power of one, with the workbook's unit; or in years, if that is the rounder number."""
+        if self.likes_years and abs(power) == 1 and self.time_unit in SECONDS and 0 < abs(value) < 1e100:
+            years = Unit(self.time_unit, power).convert(value, "yr")
+            if abs(years) >= (1 if power > 0 else 0.01) and _digits(years) < min(_digits(value), 4):
+                return amount(Figure(years, digits), Unit("yr", power))
         return amount(Figure(value, digits), Unit(self.time_unit, power))

@@ -78,7 +78,13 @@ def point_in_words(point: Point, context: Context) -> Text:
     elif point.until == math.inf:
         parts.append(Text("from {start} on", start=context.amount(point.time)) if point.time else Text("long run"))
     elif point.until is not None:
-        parts.append(Text("{start} to {end}", start=point.time, end=context.amount(point.until)))
+        parts.append(
+            Text(
+                "{start} to {end}",
+                start=context.amount(point.time) if point.time else 0,
+                end=context.amount(point.until),
+            )
+        )
     elif point.time is not None:
         parts.append(context.amount(point.time))
     if point.level is not None:

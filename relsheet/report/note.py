@@ -80,6 +80,8 @@ def deciding_answers(answers: list[Answer]) -> list[Answer]:
     for rows in (rows for rows in by_request(answers) if rows[0].query.requirement):
         for scenario in dict.fromkeys(row.scenario for row in rows):
             own = [row for row in rows if row.scenario == scenario]
+            if scenario and [row.value for row in own] == [row.value for row in rows if row.scenario is None]:
+                continue  # the scenario does not touch it
             worst.append(min([row for row in own if row.verdict or row.value is None] or own, key=badness))
     return sorted(worst, key=lambda answer: _WORST_FIRST[answer.verdict])
 

@@ -3,7 +3,7 @@
 import platform
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from itertools import islice
@@ -76,6 +76,7 @@ def assumptions_of(subjects: Subjects) -> tuple[list[str], dict[str, set[int]]]:
 
 def audit_sections(run: Run, inputs_digest: str, results_digest: str) -> Iterator[Section]:
     calculation, book = run.calculation, run.calculation.inputs.book
+    book = replace(book, context=replace(book.context, likes_years=False))  # all in the workbook's own unit
     about: list[Sequence[object]] = [
         (Text("Workbook"), run.workbook),
         (Text("Time"), run.time.isoformat(" ", "seconds")),

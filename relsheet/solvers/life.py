@@ -116,7 +116,12 @@ class LawLife(Life):
                 for low, length, before in zip(start.tolist(), duration.tolist(), spent.value, strict=True)
             ]
         )
-        found += Approx(0.0, np.where(duration < math.inf, EPS * start * np.minimum(found.value / duration, 1.0), 0.0))
+        found += Approx(
+            0.0,
+            np.where(
+                (duration > 0) & (duration < math.inf), EPS * start * np.minimum(found.value / duration, 1.0), 0.0
+            ),
+        )
         if (poor := found.misses(1e-8) & (start > 0) & (spent.value < math.inf)).any():
             # So far out, or for so short a time, the rate hardly changes while anything survives.
             low, length, rate = start[poor], duration[poor], self._hazard(start[poor])

@@ -17,9 +17,10 @@ from relsheet.errors import BadFile
 from relsheet.model.cells import Elapsed, Percentage, Unreadable, Value
 from relsheet.text import Text
 from relsheet.workbook.contents import Contents, SheetEntry, is_true, unescape
-from relsheet.workbook.package import Package, damaged, local
+from relsheet.workbook.package import Package, damaged, local, too_large
 
-MOST_CELLS = 8_000_000
+MOST_CELLS = 5_000_000
+_MOST_TAGS = 6 * MOST_CELLS
 _CHUNK = 1 << 18
 _DIGITS = "0123456789"
 _EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
@@ -136,6 +137,11 @@ class GridReader:
     def _elements(self, part: str, names: tuple[str, ...]) -> Iterator[Element]:
         """The part's elements with these names, each emptied after use."""
         text = self._package.text(part)
+        self._cells_left -= sum(map(text.count, ("</c>", ":c>"))) + text.count("</si>") // 2
+        if self._cells_left < 0:
+            raise BadFile(Text("The input sheets have more than {most} cells. Split the workbook.", most=MOST_CELLS))
+        if text.count("<") > min(_MOST_TAGS, 3_000_000 + 8 * sum(map(text.count, ("<c ", "<c>", ":c ", "si>")))):
+            raise too_large(part)
         parser: XMLPullParser[Element] = XMLPullParser(("end",))
         wanted: dict[str, bool] = {}
         try:
@@ -201,9 +207,6 @@ class GridReader:
                     grid.untrusted[number, column] = cell.get("s")
             if value is not None:
                 cells[column] = value
-        self._cells_left -= len(row)
-        if self._cells_left < 0:
-            raise BadFile(Text("The input sheets have more than {most} cells. Split the workbook.", most=MOST_CELLS))
         return cells
 
     def _value(self, kind: str | None, stored: str, style: str | None) -> Value:

@@ -15,7 +15,9 @@ from relsheet.text import Text
 from relsheet.workbook.formats import not_a_workbook, other_package
 
 CONTENT_TYPES = "[Content_Types].xml"
-MOST_UNPACKED = 1 << 30
+MOST_UNPACKED = 600 << 20
+_MOST_XML = 320 << 20
+_MOST_TAGS = 2_000_000  # in a part that is read as a whole
 MOST_PARTS = 50_000
 
 
@@ -24,6 +26,15 @@ def damaged(part: str) -> BadFile:
         Text(
             "The file is damaged: its part {part} cannot be read. Open it in Excel, let it repair the file, and save "
             "it.",
+            part=part,
+        )
+    )
+
+
+def too_large(part: str) -> BadFile:
+    return BadFile(
+        Text(
+            "The file's part {part} is far larger than any workbook needs. Copy the inputs into a new workbook.",
             part=part,
         )
     )
@@ -104,6 +115,9 @@ class Package:
 
     def text(self, part: str) -> str:
         """An XML part without its declaration. A document type, which could define entities, is refused."""
+        entry = self._entries.get(self.key(part))
+        if entry and entry.file_size > _MOST_XML:
+            raise too_large(part)
         data = self[part]
         declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
         encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else declared[1].decode() if declared else "utf-8"
@@ -125,8 +139,10 @@ class Package:
         self[part] = ('<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n' + text).encode()
 
     def xml(self, part: str) -> Element:
+        if (text := self.text(part)).count("<") > _MOST_TAGS:
+            raise too_large(part)
         try:
-            return ElementTree.fromstring(self.text(part))
+            return ElementTree.fromstring(text)
         except ElementTree.ParseError:
             raise damaged(part) from None
 

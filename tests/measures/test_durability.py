@@ -186,7 +186,8 @@ def test_table_2_2_in_any_unit(family, shape, times, expected, unit):
 
 def test_table_2_2_for_two_causes():
     model = Sheets(
-        Distributions="Name|Family|Shape|Scale|Mean|SD|Of\na|normal|||15|2\nb|normal|||18|3\nw|weibull|3|12\nx|competing|||||a; b\ny|competing|||||w; 10"
+        Distributions="Name|Family|Shape|Scale|Mean|SD|Of\na|normal|||15|2\nb|normal|||18|3\nw|weibull|3|12\n"
+        "x|competing|||||a; b\ny|competing|||||w; 10"
     )
     rates = {
         "x": lambda t: sum(n.pdf(t) / n.sf(t) for n in (stats.norm(15, 2), stats.norm(18, 3))),
@@ -199,10 +200,13 @@ def test_table_2_2_for_two_causes():
         )
 
 
-TABLE_2_3 = """-3.0 225.3 228.3; -2.9 167.7 170.6; -2.7 95.8 98.5; -2.6 73.2 75.8; -2.5 56.8 59.3; -2.4 44.3 46.7; -2.3 35.0 37.3;
-    -2.2 27.8 30.0; -2.1 22.3 24.4; -2.0 18.1 20.1; -1.9 14.8 16.7; -1.7 10.2 11.9; -1.6 8.5 10.1; -1.5 7.2 8.7; -1.4 6.1 7.5;
-    -1.3 5.3 6.6; -1.2 4.6 5.8; -1.1 4.0 5.1; -1.0 3.5 4.5; -0.9 3.1 4.0; -0.7 2.4 3.1; -0.6 2.2 2.8; -0.5 2.0 2.5; -0.4 1.8 2.2;
-    -0.3 1.6 1.9; -0.2 1.5 1.7; -0.1 1.4 1.5"""
+TABLE_2_3 = """
+    -3.0 225.3 228.3; -2.9 167.7 170.6; -2.7 95.8 98.5; -2.6 73.2 75.8; -2.5 56.8 59.3; -2.4 44.3 46.7;
+    -2.3 35.0 37.3; -2.2 27.8 30.0; -2.1 22.3 24.4; -2.0 18.1 20.1; -1.9 14.8 16.7; -1.7 10.2 11.9;
+    -1.6 8.5 10.1; -1.5 7.2 8.7; -1.4 6.1 7.5; -1.3 5.3 6.6; -1.2 4.6 5.8; -1.1 4.0 5.1;
+    -1.0 3.5 4.5; -0.9 3.1 4.0; -0.7 2.4 3.1; -0.6 2.2 2.8; -0.5 2.0 2.5; -0.4 1.8 2.2;
+    -0.3 1.6 1.9; -0.2 1.5 1.7; -0.1 1.4 1.5
+"""
 
 
 def test_table_2_3():
@@ -214,7 +218,8 @@ def test_table_2_3():
 def test_the_optimum_is_the_global_one():
     for weak, expected in ((0.9, 30), (0.99, 2)):
         model = Sheets(
-            Distributions=f"Name|Family|Shape|Scale|Of|Weights\na|weibull|8|2\nb|weibull|8|30\nx|mixture|||a; b|{weak}; {1 - weak:.2f}"
+            Distributions=f"Name|Family|Shape|Scale|Of|Weights\na|weibull|8|2\nb|weibull|8|30\n"
+            f"x|mixture|||a; b|{weak}; {1 - weak:.2f}"
         )
         assert model.parts("x", "optimal_service_life")["life"].value == pytest.approx(
             expected / 8 ** (1 / 8), rel=0.01
@@ -280,7 +285,8 @@ def test_replacement_against_a_search(seed):
 
 def test_the_formulas_2_36_and_2_38():
     model = Sheets(
-        Replacements="Name|Old level|Old growth|New level|New growth|Horizon\nsame|100|0.1|100|0.1|20\nbetter|100|0.15|120|0.05|20"
+        Replacements="Name|Old level|Old growth|New level|New growth|Horizon\nsame|100|0.1|100|0.1|20\n"
+        "better|100|0.15|120|0.05|20"
     )
     holds(model.one("same", "replacement_time"), 10)
     holds(model.one("better", "replacement_time"), (0.05 * 20 - math.log(100 / 120)) / 0.2)

@@ -98,7 +98,7 @@ REQUESTS = [
 @pytest.mark.parametrize("seed", range(10))
 def test_every_route_against_simulation(seed, monkeypatch):
     """Shared members, stages, delays, tests, standby, crews, common cause and capacities, mixed at random."""
-    monkeypatch.setattr(estimates, "AIM", 0.02)
+    monkeypatch.setattr(estimates, "BUDGET", 2e7)
     random = np.random.default_rng(100 + seed)
     items = [
         {
@@ -126,7 +126,7 @@ def test_every_route_against_simulation(seed, monkeypatch):
     systems = [
         {"Name": "G", "Members": "2 x A; B", **group[seed % 4]},
         {"Name": "H", "Structure": "parallel", "Members": "D; B" if seed % 2 else "D; 1 x C"},
-        {"Name": "S", "Structure": "series" if seed < 6 else "parallel", "Members": "G; H"},
+        {"Name": "S", "Structure": "series" if seed not in (7, 9) else "parallel", "Members": "G; H"},
     ]
     model = Sheets(Distributions="Name|Family|Shape|Mean\nstaged|erlang|2|150", Items=items, Systems=systems)
     asked = [
@@ -145,7 +145,8 @@ def test_every_route_against_simulation(seed, monkeypatch):
 @pytest.mark.parametrize("measure", ["unavailability", "madt", "expected_failures", "capacity"])
 def test_independent_items_with_general_laws_against_simulation(measure):
     model = Sheets(
-        Distributions="Name|Family|Shape|Scale|Mean|SD\nw|weibull|0.7|200\nv|weibull|3|150\nr|lognormal|||30|20\nf|fixed|||25",
+        Distributions="Name|Family|Shape|Scale|Mean|SD\nw|weibull|0.7|200\nv|weibull|3|150\nr|lognormal|||30|20\n"
+        "f|fixed|||25",
         Items="Name|Life|Repair|Clock|Capacity\nA|w|r||60%\nB|v|f||60%\nC|v|40|calendar|30%",
         Systems="Name|Structure|Members\nS|2oo3|A; B; C",
     )

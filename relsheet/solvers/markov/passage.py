@@ -85,7 +85,9 @@ class Passage(Law):
 
     def _explore(self, until: float) -> None:
         """Goes on in doubling steps, looking for the time from which the rate is constant."""
-        while self._tail is None and 2 * self._reach < until and self.final_hazard == math.inf:
+        while (
+            self._tail is None and self._reach * (1 if self._is_small else 2) < until and self.final_hazard == math.inf
+        ):
             stretch = self._stretches[-1]
             span = max(self._reach - stretch.start, stretch.start / len(self._stretches) / 8)
             times = stretch.start + span * 2.0 ** np.arange(12 if self._is_small else 2)

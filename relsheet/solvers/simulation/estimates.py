@@ -21,7 +21,7 @@ BUDGET = 4e8
 
 _FIRST_BATCH = 500
 _FEWEST = 4_000
-_CELLS_AT_ONCE = 600_000
+_CELLS_AT_ONCE = 300_000
 
 
 class Trial(NamedTuple):

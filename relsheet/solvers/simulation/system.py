@@ -29,6 +29,8 @@ class SystemWalker(Walker):
         self._components = list(dict.fromkeys(parts))
         self._kinds = np.array([self._components.index(part) for part in parts])
         self._by_calendar = np.array([part.follows_calendar for part in parts])
+        self._is_instant = np.array([[not (part.down and part.down.end)] for part in parts])  # so it needs no crew
+        self._after = np.array([_next_stages(part) for part in self._components], dtype=np.int8)
         self._has_capacities = any(part.capacity != 1 for part in parts)
         self.beats = [part.test for part in self._components if part.test]
         waits = [_typical(part.down) + (part.test.interval if part.test else 0.0) for part in self._components]
@@ -52,9 +54,11 @@ class SystemWalker(Walker):
         self._follow_rules(np.arange(count))
 
     def _follow_rules(self, rows: Array) -> None:
-        stage, before = self._stage[:, rows], self._ticking[:, rows]
+        stage, before = self._stage.take(rows, 1), self._ticking.take(rows, 1)
         works = self._rules.working(stage == _UP)
-        ticking = self._rules.running(works, before) | self._rules.served(stage == _REPAIR) | (stage == _HIDDEN)
+        repairing = stage == _REPAIR
+        served = self._rules.served(repairing & ~self._is_instant) | (repairing & self._is_instant)
+        ticking = self._rules.running(works, before) | served | (stage == _HIDDEN)
         self.up[rows], self._ticking[:, rows] = works[-1], ticking
         self.capacity[rows] = self._rules.capacity(works) if self._has_capacities else works[-1]
         if self._by_calendar.any():  # the calendar has gone on while they waited
@@ -62,15 +66,17 @@ class SystemWalker(Walker):
             self._draw(leaves, rows[places])
 
     def _wait(self, rows: Array) -> Array:
-        return np.where(self._ticking[:, rows], self._left[:, rows], math.inf).min(axis=0)
+        self._taken = self._ticking.take(rows, 1), self._left.take(rows, 1)
+        return np.where(*self._taken, math.inf).min(axis=0)
 
     def _move(self, rows: Array, span: Array, fires: Array) -> None:
-        ticking = self._ticking[:, rows]
-        self._left[:, rows] = left = self._left[:, rows] - ticking * span
-        leaves, places = np.nonzero(ticking & fires & (left <= SAME_TIME * self.now[rows]))
+        ticking, left = self._taken
+        left -= ticking * span
+        for whole, own in zip(self._left, left, strict=True):  # row by row is much quicker than all at once
+            whole[rows] = own
+        leaves, places = np.divmod(np.flatnonzero(ticking & fires & (left <= SAME_TIME * self.now[rows])), rows.size)
         runs = rows[places]
-        after = np.array([_next_stages(part) for part in self._components], dtype=np.int8)
-        self._stage[leaves, runs] = after[self._kinds[leaves], self._stage[leaves, runs]]
+        self._stage[leaves, runs] = self._after[self._kinds[leaves], self._stage[leaves, runs]]
         self._ticking[leaves, runs] = False  # so that a restored copy does not displace one that runs
         self._draw(leaves, runs)
         self._follow_rules(rows[fires])

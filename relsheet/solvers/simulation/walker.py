@@ -14,7 +14,6 @@ NO_INTENSITY = Text(
     "Some times here are fixed, so simulation cannot tell an intensity at one moment. Ask for its mean over an "
     "interval."
 )
-_COURSES = list(Course)
 
 
 class OutOfBudget(Exception):
@@ -34,7 +33,7 @@ class Walker(ABC):
     def __init__(self, random: np.random.Generator, count: int, budget: float) -> None:
         self.random, self.count, self.budget = random, count, budget
         self.now, self.up, self.capacity = np.zeros(count), np.ones(count, dtype=bool), np.ones(count)
-        self._totals = np.zeros((len(_COURSES), count))
+        self._totals = {course: np.zeros(count) for course in Course}
 
     @abstractmethod
     def _wait(self, rows: Array) -> Array:
@@ -49,7 +48,7 @@ class Walker(ABC):
         """The rate of failures or of restorations just now, given each history."""
 
     def total(self, course: Course) -> Array:
-        return self._totals[_COURSES.index(course)].copy()
+        return self._totals[course].copy()
 
     def value(self, course: Course) -> Array:
         if not course.is_probability:
@@ -68,11 +67,16 @@ class Walker(ABC):
             span, was_up = np.where(fires, wait, room), self.up[rows]
             self.now[rows] += span
             if until < math.inf:
-                self._totals[:, rows] += span * np.array([was_up, ~was_up, 0 * span, 0 * span, self.capacity[rows]])
+                for course, level in (
+                    (Course.UP, was_up),
+                    (Course.DOWN, ~was_up),
+                    (Course.CAPACITY, self.capacity[rows]),
+                ):
+                    self._totals[course][rows] += span * level
             self._move(rows, np.where(span < math.inf, span, 0.0), fires)
             is_up = self.up[rows]
-            self._totals[_COURSES.index(Course.FAILURES), rows] += was_up & ~is_up
-            self._totals[_COURSES.index(Course.RESTORATIONS), rows] += is_up & ~was_up
+            self._totals[Course.FAILURES][rows[was_up & ~is_up]] += 1
+            self._totals[Course.RESTORATIONS][rows[is_up & ~was_up]] += 1
             rows = rows[fires & is_up if to_first_failure else fires]
 
 

@@ -1,0 +1,93 @@
+import os
+import subprocess
+import sys
+import time
+
+import openpyxl
+import pytest
+
+from relsheet.commands.outcome import Job, Options, Outcome
+from relsheet.commands.workers import in_pool
+from tests.helpers import cells_of, command, workbook
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (folder := tmp_path / "plant").mkdir()
+    requests = (
+        "Subject|Measure|Time|Requirement|Method\nPump|availability|inf|>= 0.99\nPump|reliability|900||simulation"
+    )
+    for name, mttr in (("a", 4), ("b", 400), ("c", "soon"), ("d e", 8)):
+        workbook(folder / f"{name}.xlsx", Items=f"Name|MTTF|MTTR\nPump|2000|{mttr}", Requests=requests)
+    (folder / "~$other.xlsx").write_text("a lock file")
+    (folder / "broken.xlsx").write_text("no workbook")
+    (folder / "notes.txt").write_text("notes")
+    return folder
+
+
+def test_one_process_a_pool_and_a_cluster_agree(folder, tmp_path):
+    alone = command("run", folder, "-o", tmp_path / "alone", "--json", "--jobs", 1)
+    assert alone.status == 2
+    assert [len(line["results"]) for line in alone.lines] == [2, 2, 0, 0, 2]
+    assert command("run", folder, "-o", tmp_path / "pool", "--json", "--jobs", 2) == alone
+    dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+    with (
+        subprocess.Popen([*dask, "scheduler", "--port", "0", *local], **quiet) as scheduler,
+        subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *local], **quiet) as worker,
+    ):
+        try:
+            for _ in range(600):
+                if file.exists() and "}" in file.read_text():
+                    break
+                time.sleep(0.1)
+            address = next(word for word in file.read_text().split('"') if word.startswith("tcp://"))
+            cluster = command("run", folder, "-o", tmp_path / "cluster", "--json", "--scheduler", address)
+        finally:
+            worker.kill()
+            scheduler.kill()
+    assert cluster.out == alone.out
+    for way in ("pool", "cluster"):
+        assert cells_of(tmp_path / way / "a.xlsx", "Results") == cells_of(tmp_path / "alone" / "a.xlsx", "Results")
+
+
+def dies_on_b(job):
+    return os._exit(1) if job.name == "b" else Outcome(title=job.name)
+
+
+def test_a_dead_worker_costs_only_its_own_workbook():
+    outcomes = list(in_pool((Job(name, b"", Options("run")) for name in "abcdefghijklm"), 2, dies_on_b))
+    assert "".join(outcome.title or "-" for outcome in outcomes) == "a-cdefghijklm"
+    assert "died" in outcomes[1].problems[0].message
+
+
+def test_patterns_are_expanded_and_subfolders_kept(folder, tmp_path):
+    (folder / "old").mkdir()
+    (folder / "old" / "a.xlsx").write_bytes((folder / "a.xlsx").read_bytes())
+    assert command("run", f"{folder}/**/a*.xlsx", "-o", tmp_path / "out", "-j", 1).status == 0
+    assert sorted(path.relative_to(tmp_path / "out").as_posix() for path in (tmp_path / "out").rglob("*.xlsx")) == [
+        "a.xlsx",
+        "old/a.xlsx",
+    ]
+    assert "holds no .xlsx" in command("run", f"{folder}/z*.xlsx").err
+
+
+def test_the_index(folder):
+    for _ in range(2):
+        done = command("run", folder, "--index", folder / "index.xlsx", "-j", 1)
+    assert "Workbooks: 5; in order: 2" in done.out
+    rows = cells_of(folder / "index.xlsx", "Workbooks")[1:]
+    assert [(row[0], row[2]) for row in rows] == [
+        ("a.xlsx", "done"),
+        ("b.xlsx", "requirement not met"),
+        ("broken.xlsx", "error"),
+        ("c.xlsx", "error"),
+        ("d e.xlsx", "done"),
+    ]
+    assert rows[1][6] == "Pump, availability, long run = 0.833333; required: >= 0.99"
+    assert rows[3][7].startswith("Items!C2")
+    assert openpyxl.load_workbook(folder / "index.xlsx").active["A2"].hyperlink.target == "a.xlsx"
+    before = (folder / "a.xlsx").read_bytes()
+    assert "is not an index" in command("run", folder, "--index", folder / "a.xlsx").err
+    assert (folder / "a.xlsx").read_bytes() == before

@@ -1,0 +1,132 @@
+"""Nothing of the user's is lost when the output sheets are replaced."""
+
+import openpyxl
+import pytest
+from openpyxl.comments import Comment
+
+import relsheet
+from tests.helpers import PUMPS, cells_of, command, edit, text_of, workbook
+
+REQUESTS = "Subject|Measure|Time\nPump|mttf\nFan|mttf\nFan|mttr"
+
+
+@pytest.fixture
+def path(tmp_path):
+    path = workbook(tmp_path / "pumps.xlsx", Items=PUMPS, Requests=REQUESTS, Mine=[["mine"]])
+    relsheet.run(path)
+    return path
+
+
+def names(path):
+    return openpyxl.load_workbook(path).sheetnames
+
+
+def values(path):
+    return [row[9] for row in cells_of(path, "Results")[1:]]
+
+
+def test_the_output_sheets(path):
+    header, first, *_ = cells_of(path, "Results")
+    row = dict(zip(header, first, strict=True))
+    assert [row[name] for name in ("Id", "Subject", "Measure", "Value", "Unit", "Error", "Method")] == [
+        "2",
+        "Pump",
+        "mttf",
+        2000,
+        "h",
+        0,
+        "closed form",
+    ]
+    charts = openpyxl.load_workbook(path)["Curves"]._charts
+    assert charts[0].x_axis.title.tx.rich.p[0].r[0].t == "Time [h]"
+    audit = openpyxl.load_workbook(path)["Audit"]
+    assert "'Requests'!B2" in [cell.hyperlink.location for row in audit for cell in row if cell.hyperlink]
+    for expected in (
+        "Seed | 0 | default",
+        "Pump | mttf | ∫R(t)dt | IEC 61703 6.1.3.2, 6.2.6 | closed form",
+        "Items | C3 | Fan | MTTR | 6 | 6 h",
+        "Mine | the whole sheet",
+    ):
+        assert expected in text_of(path, "Audit")
+
+
+def test_small_numbers_and_nines_stay_readable(tmp_path):
+    path = workbook(
+        tmp_path / "t.xlsx",
+        Items="Name|MTTF|MTTR\nA|1e12|3",
+        Requests="Subject|Measure|Time\nA|availability|inf\nA|unavailability|inf",
+    )
+    relsheet.run(path)
+    sheet = openpyxl.load_workbook(path)["Results"]
+    assert len(sheet["J2"].number_format) >= len("0.999999999997")
+    assert "E+00" in sheet["J3"].number_format
+    assert "0.999999999997" in text_of(path, "Summary")
+
+
+@pytest.mark.parametrize("work", ["my remark", Comment("my remark", "me")], ids=["text", "note"])
+def test_a_sheet_that_was_typed_on_is_kept(path, work):
+    edit(path, lambda book: setattr(book["Results"]["T2"], "value" if isinstance(work, str) else "comment", work))
+    assert "kept as “Results edited”" in command("run", path).err
+    kept = openpyxl.load_workbook(path)["Results edited"]["T2"]
+    assert (kept.value or kept.comment.text) == "my remark"
+    assert "my remark" not in text_of(path, "Results")
+    relsheet.run(path)
+    assert names(path) == ["Items", "Requests", "Mine", "Summary", "Results", "Curves", "Audit", "Results edited"]
+
+
+def test_a_renamed_output_sheet_is_still_known(path):
+    def rename(book):
+        book["Results"].title = "Итоги"
+        book.defined_names["_relsheet_results"].attr_text = "Итоги!$A$1"  # as Excel does
+
+    edit(path, rename)
+    relsheet.run(path)
+    assert names(path)[3:] == ["Summary", "Итоги", "Curves", "Audit"]
+
+
+def test_a_formula_keeps_pointing_at_its_request(path):
+    def point_and_insert(book):
+        book["Mine"]["A2"] = "=Results!J3*2"
+        book["Requests"].insert_rows(2, 2)
+        for row, measure in ((2, "mttr"), (3, "metbf")):
+            book["Requests"].cell(row, 1, "Pump")
+            book["Requests"].cell(row, 2, measure)
+        book["Items"]["B3"] = 9500
+
+    edit(path, point_and_insert)
+    relsheet.run(path)
+    assert values(path) == [48, 9500, 2048, 2000, 6]
+    assert command("verify", path).status == 0
+    edit(path, lambda book: book["Requests"].delete_rows(5))
+    relsheet.run(path)
+    assert values(path) == [48, "withdrawn", 2048, 2000, 6]
+
+
+def test_a_lookup_by_id_leaves_the_rows_in_order(path):
+    def look_up(book):
+        book["Mine"]["A2"] = '=VLOOKUP("3",Results!$A:$J,10,FALSE)+VLOOKUP("3",Results!A2:J999,10,FALSE)'
+        book["Requests"].delete_rows(2)
+
+    edit(path, look_up)
+    relsheet.run(path)
+    assert values(path) == [9000, 6]
+
+
+def test_mark_adds_a_problems_sheet_and_a_good_run_removes_it(tmp_path):
+    path = workbook(tmp_path / "t.xlsx", Items="Name|MTTF\nPump|soon")
+    for _ in range(2):
+        assert command("check", path, "--mark").status == 2
+    assert names(path) == ["Items", "Problems"]
+    assert openpyxl.load_workbook(path)["Problems"]["B4"].hyperlink.location == "'Items'!B2"
+
+    def correct(book):
+        book["Items"]["B2"] = 5
+        book.create_sheet("Later").print_area = "A1:B2"
+        book.active = 2
+
+    edit(path, correct)
+    relsheet.run(path)
+    book = openpyxl.load_workbook(path)
+    assert book.sheetnames == ["Items", "Later", "Summary", "Results", "Curves", "Audit"]
+    assert book.active.title == "Later"
+    assert "$A$1:$B$2" in book["Later"].print_area
