@@ -2,7 +2,10 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "relsheet"
-LAYERS = "version languages text errors numerics laws solvers model subjects measures report workbook runner commands cli __main__ __init__"
+LAYERS = """
+    version languages text errors numerics laws solvers model subjects measures report workbook runner commands cli
+    __main__ __init__
+"""
 
 
 def test_imports_go_one_way():

@@ -41,6 +41,7 @@ also("conditional_reliability", "survival")(_surviving)
 
 @also("failure_probability", "survival")
 @also("maintainability", "survival")
+@also("restoration_probability", "survival")
 def _ending_within(data: Survival, ask: Ask) -> Estimate:
     return data.ending_within(ask.time, ask.time + ask.duration)
 

@@ -20,6 +20,7 @@ measure = Topic(Text("Life"), "life")
     PROBABILITY,
     "R(t)",
     "R",
+    "P(t)",
     "survival",
     "survival probability",
     "reliability function",

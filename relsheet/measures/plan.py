@@ -54,7 +54,8 @@ def plan(subjects: Subjects) -> list[Query]:
     """The workbook's requests, or without any the usual ones. Mistakes go to the context."""
     book, problems = subjects.book, subjects.book.context.problems
     if not (requests := book.all(Request)):
-        return [query for name in subjects.built for query in _usual_queries(name, subjects)]
+        names = () if problems.has_errors else subjects.built
+        return [query for name in names for query in _usual_queries(name, subjects)]
     queries, ids, rows = [], dict[str, Place](), 0
     for request in requests:
         if (first := ids.setdefault(request.id or str(request.record.row), request.place("id"))) != request.place("id"):

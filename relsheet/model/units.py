@@ -107,6 +107,8 @@ def parse_unit(text: str) -> Unit | None:
         return None
     if text in ("%", "percent"):
         return PERCENT
+    if text[:1].isalpha() and (name := TIME_UNITS.find(text)):
+        return Unit(name, 1)
     if name := RATE_UNITS.find(text):
         return Unit("h", -1, 1 / _PER_HOURS[name], name)
     words = ["/" if PER.find(word) else word for word in text.split()]

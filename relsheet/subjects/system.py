@@ -31,7 +31,7 @@ from relsheet.subjects.states import States, too_many_states
 from relsheet.text import Figure, Text, quoted, some
 
 MOST_COPIED = 100_000
-MOST_DEPTH = 5_000
+MOST_DEPTH = 2_000
 _MOST_LINES = 30
 _WEAKEST = 5
 

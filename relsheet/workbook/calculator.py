@@ -49,7 +49,7 @@ def main() -> None:
     book: Any = formualizer.load_workbook_bytes(sys.stdin.buffer.read())
     book.set_temporal_egress("serial")
     known: dict[str, bool] = {}
-    unknown = []
+    unknown, skipped = [], set()
     for *cell, formula, stored in asked["formulas"]:
         bare = _STRINGS.sub("", formula)
         for name in set(_FUNCTION.findall(bare)) - set(known):
@@ -57,6 +57,7 @@ def main() -> None:
         if _OTHER_FILE.search(bare) or not all(known[name] for name in _FUNCTION.findall(bare)):
             book.set_value(*cell, "?" if stored is None else stored)
             unknown += [cell] * (stored is None)
+            skipped.add(tuple(cell))
     values = _values(book, asked["wanted"])
     if unknown:  # whatever changes with these cells depends on them, even through IFERROR
         for cell in unknown:
@@ -64,6 +65,7 @@ def main() -> None:
         values = [
             one if one == other else {} for one, other in zip(values, _values(book, asked["wanted"]), strict=True)
         ]
+    values = [{} if tuple(cell) in skipped else value for cell, value in zip(asked["wanted"], values, strict=True)]
     json.dump(values, sys.stdout, default=str)
 
 

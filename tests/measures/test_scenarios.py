@@ -5,7 +5,10 @@ from tests.helpers import Sheets, holds, text_of
 BASE = {
     "Items": "Name|MTTF|MTTR [d]\nPump|2000|2\nFan|9000|1",
     "Systems": "Name|Structure|Members\nStation|parallel|2 x Pump",
-    "Requests": "Subject|Measure|Time\nStation|unavailability|inf\nFan|availability|0..30 step 10\nPump|availability|0..30 step 10",
+    "Requests": """Subject|Measure|Time
+        Station|unavailability|inf
+        Fan|availability|0..30 step 10
+        Pump|availability|0..30 step 10""",
 }
 
 

@@ -17,7 +17,8 @@ PROBE = """<script>onload = () => {
   });
   const drawn = [...document.querySelectorAll("svg")].filter(svg => svg.getBoundingClientRect().height > 20);
   const root = document.documentElement, fetched = performance.getEntriesByType("resource").length;
-  document.title = `drawn ${drawn.length} outside ${outside.length} wide ${root.scrollWidth > root.clientWidth} fetched ${fetched}`;
+  const wide = root.scrollWidth > root.clientWidth;
+  document.title = `drawn ${drawn.length} outside ${outside.length} wide ${wide} fetched ${fetched}`;
 }</script>"""
 
 

@@ -160,10 +160,10 @@ def test_size_limits(module, limit, message, path, monkeypatch):
             {
                 "Systems": [
                     {"Name": f"g{n}", "Structure": "series", "Members": f"g{n - 1}" if n else "Pump"}
-                    for n in range(5_001)
+                    for n in range(2_001)
                 ]
             },
-            "5000 deep",
+            "2000 deep",
         ),
     ],
     ids=["points", "values", "copies", "rows", "nesting"],

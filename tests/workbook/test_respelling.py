@@ -17,7 +17,10 @@ CLEAN = {
     "Systems": "Name|Structure|Members\nTwin set|parallel|Feed pump; Fan",
     "States": "Model|State|Up\nLoop|on|yes\nLoop|off|no",
     "Transitions": "Model|From|To|Rate\nLoop|on|off|0.002\nLoop|off|on|0.125",
-    "Requests": "Id|Subject|Measure|Time|Level\na|Twin set|capacity|4380\nb|Seal wear|b_life||0.1\nc|Loop|mean_unavailability|8760",
+    "Requests": """Id|Subject|Measure|Time|Level
+        a|Twin set|capacity|4380
+        b|Seal wear|b_life||0.1
+        c|Loop|mean_unavailability|8760""",
 }
 HEADERS = {
     "Shape": ["β", "beta"],
