@@ -55,6 +55,7 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
             )
         return None
     top, matches = found
+    matches = _without_rivals(matches, kind)
     if kind.OTHERS:
         matches = _with_others(grid, top, matches, kind)
     known = {column: match for column, match in matches.items() if match.field}
@@ -89,6 +90,21 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
             ),
         )
     return table
+
+
+def _without_rivals(matches: dict[int, HeaderMatch], kind: type[Row]) -> dict[int, HeaderMatch]:
+    """Beside `Name`, a column headed `Item` is the user's own. Two columns of numbers may share a field."""
+    words = kind.headers()
+    named = {match.field for match in matches.values() if words.find(match.typed) and not words.is_alias(match.typed)}
+    return {
+        column: HeaderMatch(match.typed)
+        if match.field
+        and match.field in named
+        and words.is_alias(match.typed)
+        and not kind.column(match.field).kind.takes_unit
+        else match
+        for column, match in matches.items()
+    }
 
 
 def _with_others(grid: Grid, top: int, matches: dict[int, HeaderMatch], kind: type[Row]) -> dict[int, HeaderMatch]:

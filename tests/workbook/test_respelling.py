@@ -237,3 +237,9 @@ def test_both_date_systems(epoch, tmp_path):
         tmp_path / "t.xlsx", lambda book: setattr(book, "epoch", epoch), Outages=rows, Requests="Subject|Measure\nl|mut"
     )
     assert relsheet.solve(relsheet.load(path)).results[0].value == 216
+
+
+def test_another_name_of_a_column_that_is_there_is_the_users_own(tmp_path):
+    model = relsheet.load(workbook(tmp_path / "t.xlsx", Items="Item|Name|MTBF|MTTF\n1|Pump|50\n2|Fan||70"))
+    found = {row.subject: row.value for row in relsheet.solve(model).results if row.measure == "mttf"}
+    assert found == {"Pump": 50, "Fan": 70}
