@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from relsheet.laws.base import Law
+from relsheet.laws.base import Law, Peak
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import EPS, HUGE, TINY, Array, distinct
 from relsheet.numerics.quadrature import gauss
@@ -39,7 +39,7 @@ class Gamma(Law):
     def _far_hazard(self, x: Array) -> Array:
         """Legendre's continued fraction for the incomplete gamma function (DLMF 8.9), for x well above the shape."""
         rest = np.zeros(x.shape)
-        for k in range(30, 0, -1):
+        for k in range(30 if x.size else 0, 0, -1):
             rest = k * (k - self.shape) / (x + 2 * k + 1 - self.shape - rest)
         return 1 + (1 - self.shape - rest) / x
 
@@ -68,6 +68,11 @@ class Gamma(Law):
         rate = np.exp(self._log_density(x) + self.cumulative_hazard(t))
         rate[far] = self._far_hazard(x[far])
         return rate / self.scale
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        lower, median, upper = np.maximum(self.scale * _special().gammaincinv(self.shape, [0.25, 0.5, 0.75]), TINY)
+        return (Peak(1.0, median, upper - lower),)
 
     @cached_property
     def landmarks(self) -> Array:

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from relsheet.laws.base import Law
 from relsheet.laws.composite import Mixture
@@ -33,26 +32,43 @@ _CELLS_AT_ONCE = 1 << 15
 _TOWARDS_ZERO = np.exp2(-np.arange(-1.0, 44.0))
 
 
-def _legendre(x: Array) -> Array:
-    return legendre.legvander(2 * x - 1, ORDER - 1)
+def _powers(x: Array) -> Array:
+    """The basis on a cell: the powers of 2x - 1, [degree, ...]."""
+    powers = np.empty((ORDER, *x.shape))
+    powers[0], powers[1] = 1.0, 2 * x - 1
+    for degree in range(2, ORDER):
+        np.multiply(powers[degree - 1], powers[1], out=powers[degree])
+    return powers
+
+
+@cache
+def _rule() -> Array:
+    """What each node of the Gauss rule gives to the mean of each power, [degree, node]."""
+    x, weights = gauss(_NODES)
+    return _powers(x) * weights
 
 
 @cache
 def _bases() -> tuple[Array, Array]:
-    """Legendre coefficients, on a cell, of the nodes' shares L, and of the slopes of Σ L over the later nodes."""
-    x, weights = gauss(ORDER)
-    others = np.array([np.delete(OFFSETS, node) for node in range(ORDER)])
-    values = np.prod((x[:, None, None] - others) / (OFFSETS[:, None] - others), axis=2)
-    shares = (2 * np.arange(ORDER)[:, None] + 1) * (_legendre(x).T * weights) @ values
-    later = np.cumsum(shares[:, ::-1], axis=1)[:, ::-1] - shares
-    later[:, :BEHIND] = -np.cumsum(shares, axis=1)[:, :BEHIND]  # the same slope, with less rounding
-    return shares, np.r_[2 * legendre.legder(later), np.zeros((1, ORDER))]
+    """The coefficients, [node, degree], of the nodes' shares L, and of the slopes of Σ L over the later nodes."""
+    places = 2.0 * OFFSETS - 1
+    others = [np.delete(places, node) for node in range(ORDER)]
+    shares = np.array([np.poly(rest)[::-1] / np.prod(own - rest) for own, rest in zip(places, others, strict=True)])
+    later = np.cumsum(shares[::-1], axis=0)[::-1] - shares
+    later[:BEHIND] = -np.cumsum(shares, axis=0)[:BEHIND]  # the same slope, with less rounding
+    return shares, np.c_[2 * np.arange(1, ORDER) * later[:, 1:], np.zeros(ORDER)]
 
 
 def interpolate(values: Array, position: Array) -> Array:
     """Between the nodes; `position` is in steps."""
     cell = np.floor(position).astype(int)
-    return np.sum(_legendre(position - cell) @ _bases()[0] * values[cell[:, None] + OFFSETS], axis=1)
+    return np.sum(_bases()[0] @ _powers(position - cell) * values[cell + OFFSETS[:, None]], axis=0)
+
+
+def _increments(totals: Array) -> Array:
+    increments = totals.copy()
+    increments[1:] -= totals[:-1]
+    return increments
 
 
 @dataclass(frozen=True)
@@ -94,6 +110,9 @@ class Lattice:
             for part in rest:
                 whole = whole.then(self.transform(part))
             return whole
+        if law.end == 0:
+            nothing = np.zeros(self._size // 2 + 1)
+            return Transform(1 + nothing, nothing, nothing)
         if isinstance(law, Mixture):
             parts = [self.transform(part) for part in law.parts]
             return Transform(*np.tensordot(law.weights, [[p.law, p.complement, p.survival] for p in parts], axes=1))
@@ -105,25 +124,26 @@ class Lattice:
         # By parts, the weight up to a node and the weight after it are integrals of F and of R, which are bounded.
         failed, surviving = self._moments(ends, law.mesh(self.cells * self.step))
         shares, slopes = _bases()
-        head, tail = self._gather(failed @ slopes), self._gather(surviving @ slopes)
-        from_tail = -np.diff(tail, prepend=0.0)
+        head, tail = self._gather(slopes @ failed), self._gather(slopes @ surviving)
+        from_tail = -_increments(tail)
         from_tail[BEHIND] += 1
-        weights = self._forward(np.where(np.maximum.accumulate(head) < 0.5, np.diff(head, prepend=0.0), from_tail))
+        weights = self._forward(np.where(np.maximum.accumulate(head) < 0.5, _increments(head), from_tail))
         complement = 1 - weights
         if weights[0].real > 0.5:
             complement = self._one_less_turn * self._forward(tail - tail[-1]) + tail[-1] * self._turn(-BEHIND)
-        return Transform(weights, complement, self._forward(self.step * self._gather(surviving @ shares)))
+        return Transform(weights, complement, self._forward(self.step * self._gather(shares @ surviving)))
 
     def late_survival(self, law: Law, lead: float) -> Array:
         """The generating function of R(t + lead)."""
         mesh = law.mesh(self.cells * self.step + lead) - lead
         (moments,) = self._moments(lambda t: law.survival(t + lead)[None], mesh[mesh > 0])
-        return self._forward(self.step * self._gather(moments @ _bases()[0]))
+        return self._forward(self.step * self._gather(_bases()[0] @ moments))
 
     @cached_property
     def accumulation(self) -> Array:
         """The generating function that integrates from 0."""
-        return self._forward(self.step * self._gather(np.broadcast_to(_bases()[0][0], (self.cells, ORDER))))
+        means = _bases()[0] @ _rule().sum(axis=1, keepdims=True)
+        return self._forward(self.step * self._gather(np.broadcast_to(means, (ORDER, self.cells))))
 
     def values(self, transform: Array) -> tuple[Array, Array]:
         """The function that a transform stands for at the nodes from 0 on, and the rounding noise in it."""
@@ -148,34 +168,35 @@ class Lattice:
         return np.fft.rfft(padded)
 
     def _gather(self, by_cell: Array) -> Array:
-        """Adds up what the cells give to their nodes."""
+        """Adds up what the cells give to their nodes, [node of the cell, cell]."""
         weights = np.zeros(self._count)
         for offset in range(ORDER):
-            weights[offset:] += by_cell[: self._count - offset, offset]
+            weights[offset:] += by_cell[offset, : self._count - offset]
         return weights
 
     def _moments(self, functions: Callable[[Array], Array], mesh: Array) -> Array:
-        """The means over each cell of the functions times the Legendre polynomials, [function, cell, degree].
+        """The means over each cell of the functions times the powers, [function, degree, cell].
 
         Cells that hold edges of the mesh are integrated piece by piece.
         """
-        x, weights = gauss(_NODES)
-        rule = weights[:, None] * _legendre(x)
-        cells = np.arange(self.cells)
-        batches = np.split(cells, cells[_CELLS_AT_ONCE::_CELLS_AT_ONCE])
-        moments = np.concatenate([functions((batch[:, None] + x) * self.step) @ rule for batch in batches], axis=1)
-        cuts = np.r_[mesh / self.step, _TOWARDS_ZERO]
+        x, weights = (part[:, None] for part in gauss(_NODES))
+        firsts = range(0, self.cells, _CELLS_AT_ONCE)
+        batches = (np.arange(first, min(first + _CELLS_AT_ONCE, self.cells)) for first in firsts)
+        moments = np.concatenate([_rule() @ functions((batch + x) * self.step) for batch in batches], axis=2)
+        cuts = np.concatenate([mesh / self.step, _TOWARDS_ZERO])
         cuts = cuts[cuts < self.cells]
-        cut_cells = np.unique(np.floor(cuts))
-        moments[:, cut_cells.astype(int)] = 0.0
-        edges = np.unique(np.r_[cuts, cut_cells, cut_cells + 1])
-        inside = np.isin(np.floor(edges[:-1]), cut_cells)
-        lows, widths = edges[:-1][inside], np.diff(edges)[inside]
+        cut_cells = cuts.astype(int)
+        is_cut = np.zeros(self.cells, dtype=bool)
+        is_cut[cut_cells] = True
+        moments[:, :, is_cut] = 0.0
+        edges = np.unique(np.concatenate([cuts, cut_cells, cut_cells + 1]))
+        inside = is_cut[edges[:-1].astype(int)]
+        lows, widths = edges[:-1][inside], (edges[1:] - edges[:-1])[inside]
         for first in range(0, lows.size, _CELLS_AT_ONCE):
-            low, width = lows[first : first + _CELLS_AT_ONCE, None], widths[first : first + _CELLS_AT_ONCE, None]
-            cell = np.floor(low)
-            values = functions((low + width * x) * self.step) * (width * weights)
-            pieces = np.einsum("fpn,pnd->fpd", values, _legendre(low - cell + width * x))
-            owners, firsts = np.unique(cell.astype(int), return_index=True)
-            moments[:, owners] += np.add.reduceat(pieces, firsts, axis=1)
+            low, width = lows[first : first + _CELLS_AT_ONCE], widths[first : first + _CELLS_AT_ONCE]
+            cell, within = low.astype(int), width * x
+            values = functions((low + within) * self.step) * (width * weights)
+            pieces = np.einsum("fnp,dnp->fdp", values, _powers(low - cell + within))
+            starts = np.flatnonzero(_increments(cell + 1))
+            moments[:, :, cell[starts]] += np.add.reduceat(pieces, starts, axis=2)
         return moments

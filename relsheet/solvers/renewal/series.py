@@ -27,7 +27,10 @@ from relsheet.numerics.arrays import SAME_TIME, TINY, Array, log_sum, snap
 from relsheet.solvers.renewal.lattice import Lattice, interpolate
 
 MOST_CELLS = 1 << 20
-_FIRST_CELLS = 256
+_FEWEST_CELLS = 32
+"""Before any time that is read from a lattice."""
+_SPREAD = 15
+"""Times within this factor start on one lattice."""
 _MARGIN = 48
 _WINDOW = np.arange(-3, 5)
 _SAFETY = 3.0
@@ -59,11 +62,13 @@ class CycleSums:
     def __call__(self, series: Series, t: Array, tolerance: float) -> Approx:
         """The sum at times t > 0. Where the tolerance cannot be met, the error says so."""
         values, errors = np.zeros(t.shape), np.zeros(t.shape)
-        unit = min(peak.centre for peak in self._peaks) / _FIRST_CELLS
-        steps = unit * 4.0 ** np.ceil(np.log2(t / (unit * _FIRST_CELLS)) / 2)
-        for step in np.unique(steps):
-            group = steps == step
-            values[group], errors[group] = self._refine(series, t[group], float(step), tolerance)
+        unit, left = min(peak.centre for peak in self._peaks), np.ones(t.shape, dtype=bool)
+        while left.any():
+            group = left & (t >= t[left].max() / _SPREAD)
+            longest = min(t[group].min() / _FEWEST_CELLS, t[group].max() / (3 * _FEWEST_CELLS))
+            step = unit * 2.0 ** math.floor(math.log2(longest) - math.log2(unit))
+            values[group], errors[group] = self._refine(series, t[group], step, tolerance)
+            left &= ~group
         return Approx(np.maximum(values, 0.0), errors, Method.RENEWAL)
 
     def _refine(self, series: Series, t: Array, step: float, tolerance: float) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""Speed beside the peers, with the accuracy reached: `python -m benchmarks [NAME...]`."""
