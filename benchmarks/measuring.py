@@ -54,7 +54,8 @@ class Row:
         is_accurate = (self.ours.error or 0) <= max(self.theirs.error or 1e-6, 1e-12)
         fits = (self.ours.megabytes or 0) <= (self.most_megabytes or np.inf)
         verdict = "met" if ratio <= self.target and is_accurate and fits else "**missed**"
-        return f"| {self.work} | {self.ours} | {self.against} {self.theirs} | {ratio:.2f} | {self.target:.2g}{memory} | {verdict} |"
+        figures = f"{self.ours} | {self.against} {self.theirs} | {ratio:.2f}"
+        return f"| {self.work} | {figures} | {self.target:.2g}{memory} | {verdict} |"
 
 
 def has(peer):

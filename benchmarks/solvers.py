@@ -19,6 +19,7 @@ from relsheet.solvers.estimation.sample import Sample
 from relsheet.solvers.markov.flow import Flow
 from relsheet.solvers.process import Course
 from relsheet.solvers.simulation.estimates import Trial
+from relsheet.solvers.systems.layers import voting_layers
 from relsheet.solvers.systems.routes import SystemSolver
 from relsheet.solvers.systems.structure import IN, OUT, Edge, Gate, Leaf
 
@@ -130,6 +131,7 @@ def chain():
 
 def _down(make):
     """`make` takes 200 leaves, each an item of its own."""
+    voting_layers.cache_clear()
     leaves = [Leaf(f"b{number}", Component(Chance(0.01)), "") for number in range(200)]
     return SystemSolver(make(leaves), 1e-6, Trial(0, 0.9, "")).process.at(Course.DOWN, np.ones(1)).value
 

@@ -1,5 +1,7 @@
 """The command line: arguments and exit status. What is slow to import is imported by the command that needs it."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,7 +14,8 @@ import typer
 
 from relsheet.commands.batch import Batch
 from relsheet.commands.outcome import Options
-from relsheet.errors import Refusal
+from relsheet.commands.workers import collect_rarely
+from relsheet.errors import BadFile, Refusal
 from relsheet.text import Text, show, speaking
 from relsheet.version import __version__
 from relsheet.workbook.files import read_text, write_new_file
@@ -89,6 +92,8 @@ def new(
 
     path = Path(file if file.lower().endswith(".xlsx") else file + ".xlsx")
     with speaking(language):
+        if Path(file).suffix.lower() in (".xlsm", ".xls", ".xlsb", ".ods", ".csv"):
+            raise BadFile(Text("A new workbook is an .xlsx file. Give a name that ends so."))
         write_new_file(path, template_workbook(template, language))
         print(show(Text("Created {path}. Fill it in, save and close it, then: relsheet run {path}", path=str(path))))
 
@@ -170,6 +175,8 @@ def measures(
 
 
 def main() -> None:
+    collect_rarely()
+    atexit.register(gc.freeze)  # spares the search for cycles at exit
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # workbooks, not matrices, are spread over the cores
     for stream in (sys.stdout, sys.stderr):

@@ -12,7 +12,7 @@ from relsheet.measures.answers import Answer
 from relsheet.measures.calculation import Calculation, Inputs, calculate, validate
 from relsheet.report.record import Run
 from relsheet.text import Text, speaking
-from relsheet.workbook.files import check_suffix, read_file, write_file
+from relsheet.workbook.files import check_suffix, read_file, write_copy, write_file
 from relsheet.workbook.inputs import Sheets, input_workbook
 from relsheet.workbook.output.sheets import with_output
 from relsheet.workbook.reader import Source, read_workbook
@@ -136,16 +136,18 @@ def solve(model: Model) -> Solution:
 def write(solution: Solution, path: PathLike) -> None:
     """Writes the model's workbook, with the output sheets, to its own path or to another.
 
+    Another workbook at that path is kept beside it, as `NAME (kept 1).xlsx`, unless it is an untouched earlier copy.
     Raises RelsheetError, and leaves the file as it was, if that cannot be done.
     """
     model, target = solution._model, Path(path)
     with about_the_file(Problems()), speaking(model._inputs.book.settings.language):
         check_suffix(target, model._path.suffix if model._path else ".xlsx")
         data, _ = with_output(model._source.data, Run(solution._calculation, target.name, model._source.unused_sheets))
-        in_place = model._path is not None and os.path.realpath(target) == os.path.realpath(model._path)
-        write_file(target, data, model._on_disk if in_place else None)
-        if in_place:
+        if model._path is not None and os.path.realpath(target) == os.path.realpath(model._path):
+            write_file(target, data, model._on_disk)
             model._on_disk = data
+        else:
+            write_copy(target, data)
 
 
 def run(path: PathLike, output: PathLike | None = None) -> Solution:

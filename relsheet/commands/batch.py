@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from relsheet.commands.outcome import Job, Options, Outcome
-from relsheet.commands.paths import find_workbooks, targets_for
+from relsheet.commands.paths import find_workbooks, is_index, targets_for
 from relsheet.commands.progress import progress_bar
 from relsheet.commands.workers import Jobs, in_pool, on_cluster, work
-from relsheet.errors import BadFile, Place
+from relsheet.errors import BadFile, Place, Problem
 from relsheet.text import Text
-from relsheet.workbook.files import check_suffix, check_writable, read_file, write_file
+from relsheet.workbook.files import check_suffix, check_writable, read_file, write_copy, write_file
 
 if TYPE_CHECKING:
     from relsheet.workbook.output.index import Entry
@@ -37,6 +37,8 @@ class Batch:
         reports = targets_for(workbooks, self.paths, self.report, "--report", ".html") if self.report else []
         if wrong := [path for path in reports if path.suffix.lower() not in (".html", ".htm")]:
             raise BadFile(Text("The report {name} must end in .html.", name=wrong[0].name))
+        if index and os.path.realpath(index) in map(os.path.realpath, targets):
+            raise BadFile(Text("The index and the copy cannot be the same file. Give --index another name."))
         originals, entries = deque[bytes](), []
 
         def jobs() -> Jobs:
@@ -85,12 +87,10 @@ class Batch:
 
 
 def _index_path(typed: str) -> Path:
-    from relsheet.workbook.output.index import is_index
-
     path = Path(typed)
     if path.suffix.lower() != ".xlsx":
         raise BadFile(Text("The index {name} must end in .xlsx.", name=path.name))
-    if path.exists() and not is_index(read_file(path)):
+    if path.exists() and not is_index(path):
         raise BadFile(
             Text(
                 "{name} exists and is not an index, so it is left as it is. Give --index another name.", name=path.name
@@ -104,11 +104,10 @@ def _write(outcome: Outcome, original: bytes, target: Path, report: Path | None)
     try:
         if outcome.data is not None:
             check_suffix(target, outcome.workbook.suffix)
-            write_file(
-                target,
-                outcome.data,
-                original if os.path.realpath(target) == os.path.realpath(outcome.workbook) else None,
-            )
+            if os.path.realpath(target) == os.path.realpath(outcome.workbook):
+                write_file(target, outcome.data, original)
+            elif warning := write_copy(target, outcome.data):
+                outcome.problems.append(Problem("warning", Place(), warning))
             outcome.written = target
         if report and outcome.report is not None:
             write_file(report, outcome.report.encode(errors="replace"))

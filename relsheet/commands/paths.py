@@ -2,17 +2,29 @@
 
 import glob
 import os
+import zipfile
 from collections import Counter
 from pathlib import Path
 
 from relsheet.errors import BadFile
 from relsheet.text import Text
+from relsheet.workbook.contents import INDEX_MARK
 
 _SUFFIXES = (".xlsx", ".xlsm")
 
 
+def is_index(file: Path) -> bool:
+    """Whether the file is an overview that we wrote."""
+    try:
+        with zipfile.ZipFile(file) as package, package.open("docProps/core.xml") as part:
+            return INDEX_MARK.encode() in part.read(1 << 16)
+    except Exception:  # whatever is wrong with it is told when it is read as a workbook
+        return False
+
+
 def _is_workbook(file: Path) -> bool:
-    return file.suffix.lower() in _SUFFIXES and not file.name.startswith(("~$", ".")) and not file.is_dir()
+    is_named = file.suffix.lower() in _SUFFIXES and not file.name.startswith(("~$", "."))
+    return is_named and not file.is_dir() and not is_index(file)
 
 
 def _is_pattern(path: str) -> bool:
@@ -21,17 +33,17 @@ def _is_pattern(path: str) -> bool:
 
 def find_workbooks(paths: list[str], skipped: Path | None = None) -> list[Path]:
     """A folder stands for the workbooks directly in it. Patterns are expanded here, since Windows does not, and `**`
-    reaches into subfolders. Excel's lock files are left out, also where a shell has expanded a pattern.
+    reaches into subfolders. Excel's lock files and our indexes are left out, also where a shell has expanded a pattern.
     """
     found: list[Path] = []
     for typed in paths:
         path = Path(typed)
         if _is_pattern(typed) or path.is_dir():
             files = path.iterdir() if path.is_dir() else map(Path, glob.iglob(typed, recursive=True))  # noqa: PTH207 (may be absolute)
-            if not (inside := sorted(filter(_is_workbook, files))):
+            if not (inside := sorted(filter(_is_workbook, files))) and len(paths) == 1:
                 raise BadFile(Text("{path} holds no .xlsx or .xlsm workbook. Check the path.", path=typed))
-            found += inside
-        elif not (path.name.startswith("~$") and len(paths) > 1):
+            found += inside or [path]  # which is then refused in its turn
+        elif len(paths) == 1 or not (path.name.startswith("~$") or is_index(path)):
             found.append(path)
     distinct: dict[str, Path] = {}
     for path in found:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from relsheet.commands.outcome import Job, Outcome, Preview
 from relsheet.commands.verify import verify
-from relsheet.errors import BadFile, Place, Problem, RelsheetError
+from relsheet.errors import BadFile, RelsheetError
 from relsheet.measures.calculation import Calculation, Progress, calculate
 from relsheet.report.figures import answer_in_words, error_in_words, point_in_words, value_in_words
 from relsheet.report.note import deciding_answers, key_answers
 from relsheet.report.record import Run, Template
 from relsheet.report.render import render_note
 from relsheet.runner import model_of, results_of
-from relsheet.text import Text, quoted, show, speaking
+from relsheet.text import Text, show, speaking
 from relsheet.workbook.output.sheets import TITLES, with_output, with_problems
 
 _MOST_ROWS = 30
@@ -95,13 +95,8 @@ def _run(job: Job, outcome: Outcome, progress: Progress | None) -> None:
         )
         if options.with_report:
             outcome.report = render_note(run, {role: show(title) for role, title in TITLES.items()}, with_drawings=True)
-        outcome.data, kept = with_output(job.data, run)
-    for old, new in kept.items():
-        cause = Text(
-            "You had added to this sheet, so it is kept as {name}. Delete that when you no longer need it.",
-            name=quoted(new),
-        )
-        outcome.problems.append(Problem("warning", Place(old), cause))
+        outcome.data, warnings = with_output(job.data, run)
+    outcome.problems += warnings
 
 
 def _summarise(calculation: Calculation, outcome: Outcome) -> None:

@@ -14,21 +14,23 @@ from relsheet.measures.calculation import Calculation, Progress, calculate, vali
 from relsheet.measures.curves import by_request
 from relsheet.model.book import language_of
 from relsheet.model.cells import as_typed, column_letters
-from relsheet.report.figures import answer_in_words
+from relsheet.model.units import Unit
+from relsheet.report.figures import VERDICTS, answer_in_words
 from relsheet.solvers.estimation.bounds import normal_quantile
 from relsheet.text import Figure, Text, quoted
 from relsheet.version import __version__
 from relsheet.workbook.contents import Contents
 from relsheet.workbook.earlier import Earlier
 from relsheet.workbook.ledger import Ledger, Line
-from relsheet.workbook.output.results import VALUE_COLUMN
+from relsheet.workbook.output.placing import find_header
+from relsheet.workbook.output.results import VALUE_COLUMN, VERDICT_COLUMN, titles_in
+from relsheet.workbook.output.sheets import TITLES
 from relsheet.workbook.package import Package
 from relsheet.workbook.reader import read_workbook
 
 _MOST_LISTED = 200
 _SIMULATED_POINTS = 3
 _STANDARD_ERRORS = 4.5
-_ROLES = ("summary", "results", "curves", "audit")
 
 
 def verify(job: Job, outcome: Outcome, progress: Progress | None) -> Calculation | None:
@@ -36,7 +38,7 @@ def verify(job: Job, outcome: Outcome, progress: Progress | None) -> Calculation
     package, problems = Package(job.data), Problems()
     earlier, tables = Earlier(package, Contents(package)), read_workbook(job.data, problems).tables
     outcome.language = language_of(tables)
-    if not earlier.sheets.keys() & set(_ROLES):
+    if not earlier.sheets.keys() & TITLES.keys():
         raise BadFile(Text("This workbook holds no record of a run, so there is nothing to verify. Run it first."))
 
     def report(finding: str, found: Iterator[Change]) -> bool:
@@ -71,33 +73,33 @@ def _shown(value: object) -> Text:
 
 
 def _edits(earlier: Earlier) -> Iterator[Change]:
-    for role in _ROLES:
+    for role, title in TITLES.items():
         if role not in earlier.sheets:
-            yield Place(), Text("An output sheet of the run has been deleted. Run again to restore it.")
-        elif earlier.is_typed_on(role) or (role == "audit" and not earlier.ledger):
+            yield Place(), Text("The sheet {name} has been deleted. Run again to restore it.", name=title)
+        elif earlier.is_edited(role) or (role == "audit" and not earlier.ledger):
+            cause = Text(
+                "This sheet was edited after the run. Run again; your version is then kept beside the new one."
+            )
             cells = list(_edited_values(earlier)) if role == "results" else []
-            yield from cells or [
-                (
-                    Place(earlier.sheets[role].name),
-                    Text(
-                        "This sheet was edited after the run. Run again; your version is then kept beside the new one."
-                    ),
-                )
-            ]
+            yield from cells or [(Place(earlier.sheets[role].name), cause)]
 
 
 def _edited_values(earlier: Earlier) -> Iterator[Change]:
-    rows, lines = earlier.grid("results").rows, earlier.ledger.results if earlier.ledger else []
+    """The cells, as long as the rows still stand where they were written."""
+    grid, lines = earlier.grid("results"), earlier.ledger.results if earlier.ledger else []
+    header = find_header(grid, titles_in(Unit("h", 1)))
+    if not header or any(
+        as_typed(grid.rows.get(one.row, {}).get(header.columns[0] or 0, "")) != one.id for one in lines
+    ):
+        return
     for line in lines:
-        cells = rows.get(line.row, {})
-        now = cells.get(VALUE_COLUMN)
-        if isinstance(line.value, float) and cells.get(1) == line.id and now != float(f"{line.value:.15g}"):
-            place = Place(earlier.sheets["results"].name, f"{column_letters(VALUE_COLUMN)}{line.row}")
-            new = Text("blank") if now is None else _shown(now if isinstance(now, float) else as_typed(now))
-            yield (
-                place,
-                Text("This result was edited after the run, from {old} to {new}.", old=_shown(line.value), new=new),
-            )
+        verdict = line.verdict and VERDICTS[line.verdict].render(header.language)
+        value = float(f"{line.value:.15g}") if isinstance(line.value, float) else None
+        for column, old in ((header.columns[VALUE_COLUMN - 1], value), (header.columns[VERDICT_COLUMN - 1], verdict)):
+            if column and old is not None and (now := grid.rows[line.row].get(column)) != old:
+                new = Text("blank") if now is None else _shown(now if isinstance(now, float) else as_typed(now))
+                cause = Text("This result was edited after the run, from {old} to {new}.", old=_shown(old), new=new)
+                yield Place(grid.name, f"{column_letters(column)}{line.row}"), cause
 
 
 def _agree(old: Line, new: Line, reach: float) -> bool:

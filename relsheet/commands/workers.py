@@ -4,6 +4,8 @@ Each takes jobs as it needs them and gives the outcomes in the same order, so me
 A job may already be an outcome, if its file could not be read.
 """
 
+import gc
+import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -21,16 +23,27 @@ _DIED = Text("The process that computed this workbook died, perhaps for lack of 
 def work(job: Job, progress: Callable[[int, int, str], None] | None = None) -> Outcome:
     from relsheet.commands.perform import perform  # loads the numerical libraries
 
-    return perform(job, progress)
+    outcome = perform(job, progress)
+    gc.collect(0)
+    return outcome
+
+
+def collect_rarely() -> None:
+    """A workbook makes millions of small objects, and looking for cycles among them would take a third of the time."""
+    gc.set_threshold(200_000)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_rarely()
 
 
 def _pool(count: int) -> Any:
     import multiprocessing
-    import signal
     from concurrent.futures import ProcessPoolExecutor
 
     context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    return ProcessPoolExecutor(count, context, _start_worker)
 
 
 def in_pool(jobs: Jobs, count: int, task: Callable[[Job], Outcome] = work) -> Iterator[Outcome]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relsheet.laws.base import Atoms, Law, Peak
+from relsheet.laws.base import NO_ATOMS, Atoms, Law, Peak
 from relsheet.laws.elementary import Exponential
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import EPS, NO_TIMES, Array, shortfall
@@ -67,7 +67,7 @@ class Chance(Law):
         self.probability = probability
         self.final_hazard = -math.log1p(-probability) if probability < 1 else math.inf
         self.end, self.tail_power = (math.inf, 0.0) if probability < 1 else (0.0, math.inf)
-        self.atoms = Atoms.merged(np.zeros(1), np.array([probability]))
+        self.atoms = Atoms(np.zeros(1), np.array([probability])) if probability else NO_ATOMS
         self.landmarks, self.peaks = NO_TIMES, ()
         self.mean = self.variance = Approx(self.end)
 

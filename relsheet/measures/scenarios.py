@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from relsheet.errors import BadValue, Place, Problems
 from relsheet.model.book import Book, read_book
-from relsheet.model.cells import Entry
+from relsheet.model.cells import Entry, Labelled
 from relsheet.model.headers import match_header
 from relsheet.model.scenarios import Override
 from relsheet.model.spelling import name_key
@@ -32,6 +32,11 @@ def scenarios_of(base: Subjects) -> list[Scenario]:
     for row in base.book.all(Override):
         if row.scenario and row.subject and row.field:
             by_name.setdefault(name_key(row.scenario), []).append(row)
+    for table in (table for table in base.book.tables if table.kind == Override.SHEET and by_name):
+        if "value" not in {column.field for column in table.columns} | table.misspelt:
+            cause = Text("The column {column} is missing. Add it to this header row.", column=Override.term("value"))
+            problems.error(table.place(None, table.header_row), cause)
+            return []
     if len(by_name) > MOST_SCENARIOS:
         place = list(by_name.values())[MOST_SCENARIOS][0].place("scenario")
         problems.error(place, Text("There are more than {most} scenarios. Split the workbook.", most=MOST_SCENARIOS))
@@ -61,7 +66,9 @@ def _field(row: Override, book: Book) -> tuple[str, Entry | None]:
             sentences(cause, None if match.field else subject.headers().advice(match.stem)), row.place("field")
         )
     entry = row.record.entries.get("value")
-    own = next((column.unit for column in subject.record.table.columns if column.field == match.field), None)
+    old = subject.record.entries.get(match.field)
+    headers = (column.unit for column in subject.record.table.columns if column.field == match.field)
+    own = next(headers, None) if old is None else old.value.unit if isinstance(old.value, Labelled) else old.unit
     return match.field, entry and entry._replace(unit=match.unit or entry.unit or own)
 
 
@@ -82,7 +89,8 @@ def _scenario(rows: list[Override], base: Subjects) -> Scenario:
             )
         subject = book.subjects[row.subject]
         cells = overrides.setdefault(subject.SHEET, {}).setdefault(subject.record.row, {})
-        for other in (other for group in subject.ALTERNATIVES if field in group and entry for other in group):
+        groups = subject.ALTERNATIVES + subject.STAND_INS
+        for other in (other for group in groups if field in group and entry for other in group):
             cells.setdefault(other, None)
         cells[field] = entry
     own = Problems()

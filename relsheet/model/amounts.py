@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from relsheet.errors import BadValue
-from relsheet.model.cells import Value, as_typed
+from relsheet.model.cells import Labelled, Value, as_typed
 from relsheet.model.context import Context
 from relsheet.model.kinds import Kind, Quantity, number_and_unit
 from relsheet.model.numbers import plain
@@ -35,6 +35,7 @@ class Amount(Kind):
     def unit_in(self, value: Value, unit: Unit | None) -> Unit | None:
         """The cell's unit of time, or its header's."""
         try:
+            unit = value.unit if isinstance(value, Labelled) and self.power else unit
             unit = number_and_unit(_without_sign(value), Text(""))[1] or unit
         except BadValue:
             return None

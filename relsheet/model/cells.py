@@ -32,6 +32,23 @@ class Unreadable:
     reason: Text
 
 
+class Labelled(float):
+    """A number whose format, or a neighbouring cell, shows a unit. That counts only where a time or a rate belongs."""
+
+    unit: Unit
+
+    def __new__(cls, number: float, unit: Unit) -> "Labelled":
+        labelled = super().__new__(cls, number)
+        labelled.unit = unit
+        return labelled
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Labelled) and (float(self), self.unit) == (float(other), other.unit)
+
+    def __hash__(self) -> int:
+        return hash((float(self), self.unit))
+
+
 Value = float | str | bool | Percentage | Elapsed | datetime | Unreadable
 
 _DASHES = frozenset(["", "-", "–", "—", "−", "‒"])

@@ -26,7 +26,10 @@ class Lifetime(Row):
     SHEET_ALIASES = ("Life data",)
     ABOUT = Text("Observed durations: times to failure, and repair times or delays too.")
     DEFINES = GROUPED_BY = "data_set"
-    MISLEADING = Vocabulary("misleading column", {"Censor": ("Censored", "Censoring", "Cens", "Event", "Failed")})
+    MISLEADING = Vocabulary(
+        "misleading column", {"Censor": ("Censored", "Censoring", "Cens", "Event", "Failed", "Suspended")}
+    )
+    TOLD_BY_CELLS = ("status",)
     WHY_MISLEADING = Text(
         "Programs disagree on whether 1 in such a column means a failure. Head it Status, and write failed or "
         "suspended (1 is failed, 0 is suspended)."
@@ -46,7 +49,10 @@ class Lifetime(Row):
     count: Annotated[
         int | None,
         Column(
-            "Count", Whole(0, 10**12), Text("How many units the row stands for; 1 by default."), ("Quantity", "Qty")
+            "Count",
+            Whole(0, 10**12),
+            Text("How many units the row stands for; 1 by default."),
+            ("Quantity", "Qty", "Number of units", "Number of failures"),
         ),
     ] = None
     until: Annotated[Number, Column("Until", Quantity(1), Text("The failure came between Time and Until."))] = None
@@ -64,6 +70,7 @@ class Outage(Row):
     SHEET_ALIASES = ("Outage log",)
     ABOUT = Text("Logs of repaired units: a row for each outage, and one for each unit that never failed.")
     DEFINES = GROUPED_BY = "log"
+    TOLD_BY_CELLS = ("failed", "restored")
 
     log: Annotated[str, Column("Log", Words(), Text("The name of the log."), required=True)] = ""
     unit: Annotated[str, Column("Unit", Words(), Text("Which unit the row is about."), required=True)] = ""

@@ -27,6 +27,7 @@ class Distribution(Row):
     ABOUT = Text("Named laws of lives, repair times and delays. Fill one of the family's sets of parameters.")
     DEFINES = "name"
     ALTERNATIVES = (("sd", "variance"),)
+    STAND_INS = (("scale", "rate", "mean"), ("median", "mu"))
 
     name: Annotated[
         str, Column("Name", Words(), Text("The name that other cells use for this law."), required=True)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from relsheet.model.amounts import own_unit
+from relsheet.model.numbers import plain
 from relsheet.model.row import Row
 from relsheet.model.spelling import Vocabulary, did_you_mean, tidy
 from relsheet.model.units import Unit, parse_unit
@@ -14,13 +15,17 @@ _ORDINARY_WORDS = """
     date line note notes site size case area team title type mode model code role rule sum sign file link like live
     term item items user used status state stage share shop scope shaft shirt serial vendor source comment comments
     remark remarks description reference location weight lock block position section direction function manufacturer
-    main mark route rated
+    main mark route rated downtime uptime
 """
 ORDINARY = Vocabulary("own column", {"own": _ORDINARY_WORDS.split()})
 """Words that users head their own columns with. They are never taken for a misspelling of ours."""
 
 _BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]]*)[\])]")
 _LONGEST = 120
+_SCALED = re.compile(r"(.*?) ?[×x*·∙⋅] ?10\^[-+]?(\d\d?)(.*)")
+_MIXED = re.compile(r"\b(?=\w*[A-Za-z])[A-Za-zАВЕКМНОРСТХаеорсх]+\b")
+"""A Latin word, typed in part with the Cyrillic letters that look the same."""
+_LOOKALIKES = str.maketrans("АВЕКМНОРСТХаеорсх", "ABEKMHOPCTXaeopcx")
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def _readings(text: str) -> Iterator[tuple[str, str, bool]]:
 
 def match_header(typed: str, row: type[Row], depth: int = 0) -> HeaderMatch:
     """`MTTF`, `MTTF [yr]`, `MTTF (yr)`, `MTTF, yr`, `MTTF in years`, `Shape β`, `Failure rate λ (1/h)`."""
-    text = tidy(typed).rstrip(":* ")
+    text = _MIXED.sub(lambda word: word[0].translate(_LOOKALIKES), tidy(typed)[: 2 * _LONGEST].rstrip(":*? "))
     headers = row.headers()
     if len(text) > _LONGEST:
         return HeaderMatch(typed)
@@ -99,4 +104,22 @@ def match_header(typed: str, row: type[Row], depth: int = 0) -> HeaderMatch:
             return HeaderMatch(typed, field, own)
         if (marked or unit) and remark is None:
             stem, remark = name, rest
-    return HeaderMatch(typed, stem=stem, remark=remark)
+    return (None if depth else _scaled_rate(typed, text, row)) or HeaderMatch(typed, stem=stem, remark=remark)
+
+
+def _scaled_rate(typed: str, text: str, row: type[Row]) -> HeaderMatch | None:
+    """Handbooks write both `λ·10⁶, 1/h` and `λ·10⁻⁶, 1/h` over rates in millionths."""
+    found = _SCALED.fullmatch(plain(text))
+    match = match_header(found[1] + found[3], row) if found else None
+    if not (found and match and match.unit and match.unit.power == -1 and match.unit.factor == 1):
+        return None
+    return HeaderMatch(typed, match.field, Unit(match.unit.base, -1, 10.0 ** -int(found[2])))
+
+
+def mentioned(typed: str, row: type[Row], field: str) -> bool:
+    """Whether a header has a name of the field among its words, as `Avg MTTR` has."""
+    words, header = re.findall(r"\w+", tidy(typed)[:_LONGEST]), row.columns()[field].header
+    phrases = (" ".join(words[start : start + size]) for size in (1, 2, 3, 4) for start in range(len(words)))
+    return any(
+        row.headers().find(phrase) == header and not re.fullmatch("[A-Za-zА-я]{1,2}", phrase) for phrase in phrases
+    )

@@ -72,7 +72,7 @@ class Item(Row):
             "Repair",
             LawCell(),
             Text("The law of the repair itself: a distribution's name, or a mean; 0 is at once."),
-            ("Repair time", "Repair distribution", "MRT"),
+            ("Repair time", "Repair distribution", "MRT", "Mean repair time", "Time to repair"),
         ),
     ] = None
     mttr: Annotated[

@@ -8,7 +8,17 @@ from datetime import datetime
 from typing import Any
 
 from relsheet.errors import BadValue
-from relsheet.model.cells import Elapsed, Percentage, Table, TableColumn, Unreadable, Value, as_typed, is_blank
+from relsheet.model.cells import (
+    Elapsed,
+    Labelled,
+    Percentage,
+    Table,
+    TableColumn,
+    Unreadable,
+    Value,
+    as_typed,
+    is_blank,
+)
 from relsheet.model.context import Context
 from relsheet.model.numbers import plain, split_number
 from relsheet.model.spelling import Vocabulary, tidy
@@ -31,6 +41,19 @@ class Kind(ABC):
     """Whether a header may carry a unit for it."""
     takes_own_unit = False
     """Whether that may be any unit of the user's."""
+
+    @property
+    def may_be_time(self) -> bool:
+        """Whether a bare number in it may be a time or a rate."""
+        return False
+
+    def could_be(self, value: Value) -> bool:
+        """Whether a cell under a header that is much like this column's looks as if it belonged here."""
+        return not self.takes_unit or not isinstance(value, str) or bool(re.match(r"[-+<>=≤≥ ]*\d", value))
+
+    def is_typical(self, value: Value) -> bool:
+        """Whether a cell looks like this column's whatever its header."""
+        return False
 
     def among(self, column: TableColumn, table: Table, context: Context) -> "Kind":
         """The kind that reads this column, where its cells depend on one another."""
@@ -63,7 +86,7 @@ class Words(Kind):
 class Raw(Kind):
     """A cell whose meaning depends on the rest of its row."""
 
-    takes_unit = True
+    takes_unit = may_be_time = True
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> Value:
         return value
@@ -75,6 +98,12 @@ class Raw(Kind):
 @dataclass(frozen=True)
 class Keyword(Kind):
     words: Vocabulary
+
+    def could_be(self, value: Value) -> bool:
+        return bool(self.words.find(as_typed(value)))
+
+    def is_typical(self, value: Value) -> bool:
+        return isinstance(value, str) and not value.isdecimal() and self.could_be(value)
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> str:
         typed = as_typed(value)
@@ -119,7 +148,7 @@ def number_and_unit(value: Value, example: Text) -> tuple[float, Unit | None]:
     """A cell's number, and the unit that the cell itself gives."""
     match value:
         case float():
-            return value, None
+            return float(value), None
         case Percentage(share):
             return share, Unit(None, 0)
         case Elapsed(days):
@@ -192,6 +221,10 @@ class Quantity(Kind):
     infinite: bool = False
     takes_unit = True
 
+    @property
+    def may_be_time(self) -> bool:
+        return bool(self.power)
+
     def read_plain(self, values: list[Value | None], unit: Unit | None, context: Context) -> list[Any] | None:
         numbers = [value for value in values if type(value) is float]
         if not numbers or len(numbers) + values.count(None) < len(values):
@@ -207,6 +240,8 @@ class Quantity(Kind):
         if self.infinite and (value == math.inf or (isinstance(value, str) and INFINITY.find(value))):
             return math.inf
         number, own = number_and_unit(value, _EXAMPLES[self.power])
+        if isinstance(value, Labelled) and self.power and value.unit.power in (1, self.power):
+            own = value.unit.raised(self.power)
         if own and own.base is None and unit and unit.power == self.power == -1:  # 5% under a header "per yr"
             number, own = own.convert(number, ""), Unit(unit.base, -1) if unit.factor == 0.01 else unit
         typed = as_typed(value) if own or not unit else f"{as_typed(value)} {unit.label}"
@@ -275,7 +310,7 @@ class LawCell(Kind):
 
     zero: bool = True
     sheets: tuple[str, ...] = ("Distributions",)
-    takes_unit = True
+    takes_unit = may_be_time = True
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> str | float:
         typed = as_typed(value)
@@ -303,6 +338,10 @@ class ListOf(Kind):
     element: Kind
     commas: bool = False
     takes_unit = True
+
+    @property
+    def may_be_time(self) -> bool:
+        return self.element.may_be_time
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> tuple[Any, ...]:
         if not isinstance(value, str):

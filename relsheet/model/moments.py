@@ -44,7 +44,10 @@ class Moment(Kind):
     """A time or a date. `day_first` says how to read 03/04/2024, if the column has settled that."""
 
     day_first: bool | None = None
-    takes_unit = True
+    takes_unit = may_be_time = True
+
+    def is_typical(self, value: Value) -> bool:
+        return isinstance(value, datetime) or bool(_match(value))
 
     def among(self, column: TableColumn, table: Table, context: Context) -> Kind:
         orders = _orders(column.values) or _orders(value for other in table.columns for value in other.values)

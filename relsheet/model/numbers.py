@@ -56,7 +56,7 @@ def _with_point(digits: str, surely_decimal: bool) -> str | None:
                 "{text} can be read two ways. Write {whole} or {fraction}, or type it as a number rather than as text.",
                 text=quoted(digits),
                 whole=digits.replace(",", ""),
-                fraction=digits.replace(",", "."),
+                fraction=digits.replace(",", ".").rstrip("0").rstrip("."),
             )
         )
     if len(marks) <= 1:

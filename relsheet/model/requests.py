@@ -21,6 +21,10 @@ METHODS = Vocabulary("method", {"best": ("auto", "automatic", "default"), "simul
 
 _TIME = Quantity(1, zero=True, infinite=True)
 _RANGE = re.compile(r"(.+?) ?(?:\.{2,3}|…) ?(.+)")
+_LAST_UNIT_ALONE = re.compile(
+    r"(?=[0.,; …]*+[1-9][\d.,]*+(?:;| [^\W\d_]+ \d))[\d.,; …]++(?:(?:step|шаг) [\d.,]++ ?)?([^\W\d_]+)"
+)
+"""`1; 2; 5 yr` and `0..2 step 1 yr`."""
 _SIGNS = {
     ">=": ">=",
     "≥": ">=",
@@ -67,7 +71,7 @@ def _steps(first: float, last: float, step: float) -> tuple[float, ...]:
 class Times(Kind):
     """Times, `inf`, and ranges that hold both their ends, in a list."""
 
-    takes_unit = True
+    takes_unit = may_be_time = True
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> tuple[float, ...]:
         times: list[float] = []
@@ -80,6 +84,14 @@ class Times(Kind):
                 raise _too_many()
         if not times:
             raise BadValue(Text("The list is empty. Fill it, or clear the cell."))
+        if isinstance(value, str) and (last := _LAST_UNIT_ALONE.fullmatch(plain(value.replace("\n", ";")))):
+            bare = unit or Unit(context.time_unit, 1)
+            if parse_unit(last[1]) not in (None, bare):
+                cause = Text(
+                    "Only the last number here has a unit; the others are in {unit}. Give each its own.",
+                    unit=bare.label,
+                )
+                context.warnings.append(cause)
         return tuple(times)
 
     def show(self, value: tuple[float, ...], context: Context) -> object:
@@ -123,6 +135,9 @@ class Requirement:
 
 
 class RequirementCell(Kind):
+    def is_typical(self, value: Value) -> bool:
+        return isinstance(value, str) and tidy(value).startswith(tuple(_SIGNS))
+
     takes_unit = True
 
     def _read(self, value: Value, unit: Unit | None, context: Context) -> Requirement:
@@ -144,6 +159,7 @@ class RequirementCell(Kind):
 class Request(Row):
     SHEET = "Requests"
     ALTERNATIVES = (("until", "duration"),)
+    TOLD_BY_CELLS = ("requirement",)
     ABOUT = Text("What to compute. Without this sheet, every subject gets the usual measures of its kind.")
 
     id: Annotated[str, Column("Id", Words(), Text("Your name for the request; by default its row number."))] = ""

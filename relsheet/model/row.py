@@ -67,6 +67,10 @@ class Row(BaseModel):
     """The field whose text names a subject."""
     ALTERNATIVES: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Sets of fields of which at most one is filled."""
+    STAND_INS: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """More such sets, which the row checks itself."""
+    TOLD_BY_CELLS: ClassVar[tuple[str, ...]] = ()
+    """Fields whose absence changes the answer without a word, and whose cells can be told from others."""
     GROUPED_BY: ClassVar[str | None] = None
     """On a sheet where many rows describe one subject: the field that names it."""
     REFERS: ClassVar[tuple[str, ...]] = ()

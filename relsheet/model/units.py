@@ -102,7 +102,7 @@ def amount(value: float | Text, unit: Unit) -> Text:
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """`yr`, `1000 h`, `h^2`, `/yr`, `per 10^6 h`, `failures per year`, `h^-1`, `10^-6/h`, `%/yr`, `FIT`, `%`."""
-    text = plain(text).casefold().rstrip(".")
+    text = re.sub(r"^(?:[x×*·] ?)?(?:10 ?|e)(?=-\d)", "1e", plain(text).casefold().rstrip("."))  # 10-6/h, E-6/h
     if len(text) > 60:
         return None
     if text in ("%", "percent"):

@@ -118,6 +118,8 @@ class Approx:
 
     def like(self, times: Array) -> "Approx":
         """One value for each of the times."""
+        if self.value.shape == self.error.shape == times.shape:
+            return self
         return Approx(np.broadcast_to(self.value, times.shape), self.error, self.method)
 
     def misses(self, tolerance: float) -> Array:

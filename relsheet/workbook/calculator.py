@@ -12,7 +12,7 @@ from typing import Any
 _MOST_MEMORY = 2 << 30
 _FUNCTION = re.compile(r"([A-Za-z_][\w.]*)\(")
 _STRINGS = re.compile(r""""(?:[^"]|"")*"|'(?:[^'\[]|'')*'""")
-_OTHER_FILE = re.compile(r"\[[^\]]*\][^\[\]()+*/,&^=<>]*!|\|")
+_OTHER_FILE = re.compile(r"[\[|]")
 
 
 def _is_known(engine: Any, function: str) -> bool:
@@ -50,14 +50,16 @@ def main() -> None:
     book.set_temporal_egress("serial")
     known: dict[str, bool] = {}
     unknown, skipped = [], set()
-    for *cell, formula, stored in asked["formulas"]:
+    for *cell, formula, stored, is_rewritten, is_beyond in asked["formulas"]:
         bare = _STRINGS.sub("", formula)
         for name in set(_FUNCTION.findall(bare)) - set(known):
             known[name] = _is_known(formualizer, name)
-        if _OTHER_FILE.search(bare) or not all(known[name] for name in _FUNCTION.findall(bare)):
+        if is_beyond or _OTHER_FILE.search(bare) or not all(known[name] for name in _FUNCTION.findall(bare)):
             book.set_value(*cell, "?" if stored is None else stored)
             unknown += [cell] * (stored is None)
             skipped.add(tuple(cell))
+        elif is_rewritten:
+            book.set_formula(*cell, "=" + formula)
     values = _values(book, asked["wanted"])
     if unknown:  # whatever changes with these cells depends on them, even through IFERROR
         for cell in unknown:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
+from relsheet.workbook.digests import Seal
 from relsheet.workbook.package import Package, damaged, local
 
 MARK = "_relsheet_"
@@ -13,7 +14,15 @@ Excel and LibreOffice keep it, make it follow a renamed sheet, and leave it with
 """
 
 SEAL = MARK + "seal_"
-"""Beside each mark, a name such as `_relsheet_seal_results` holds the digest of the sheet and its number of charts."""
+"""Beside each mark, a name such as `_relsheet_seal_results` holds the sheet's `Seal`."""
+
+INDEX_MARK = "relsheet index"
+"""The category, in its properties, of a batch's overview."""
+
+OUR_CALCULATION = "61703"
+"""As the `calcId`, it tells that we asked for the recalculation, for the sake of formulas that point at our sheets.
+The inputs' stored values are then as good as they were. Excel replaces it when it saves.
+"""
 
 _SHEET_OF_REFERENCE = re.compile(r"=?(?:'((?:[^']|'')+)'|([^'!]+))!")
 
@@ -68,18 +77,17 @@ class Contents:
         self.names: list[Element] = list(self._by_tag.get("definedNames", ()))
         self.is_1904 = self._flag("workbookPr", "date1904")
         self.is_locked = self._flag("workbookProtection", "lockStructure")
-        self.is_stale = self._flag("calcPr", "fullCalcOnLoad") or (
-            "calcPr" in self._by_tag and not is_true(self._by_tag["calcPr"].get("calcCompleted", "1"))
+        asked = self._by_tag["calcPr"].attrib if "calcPr" in self._by_tag else {}
+        self.is_stale = not is_true(asked.get("calcCompleted", "1")) or (
+            is_true(asked.get("fullCalcOnLoad")) and asked.get("calcId") != OUR_CALCULATION
         )
         """Whether the file says that its formulas' stored values are not to be trusted."""
 
     def _flag(self, tag: str, attribute: str) -> bool:
         return tag in self._by_tag and is_true(self._by_tag[tag].get(attribute))
 
-    def seal(self, role: str) -> tuple[str, int]:
-        text = next((name.text or "" for name in self.names if name.get("name") == SEAL + role), "")
-        found = re.search(r"(\w+) (\d{1,6})", text)
-        return (found[1], int(found[2])) if found else ("", 0)
+    def seal(self, role: str) -> Seal:
+        return Seal.read(next((name.text or "" for name in self.names if name.get("name") == SEAL + role), ""))
 
     def outputs(self) -> dict[str, SheetEntry]:
         """Our sheets from an earlier run, by their role."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from relsheet.model.cells import as_typed
 from relsheet.workbook.contents import Contents, SheetEntry
-from relsheet.workbook.digests import sheet_digest
+from relsheet.workbook.digests import Seal, row_text
 from relsheet.workbook.grid import Grid, GridReader
 from relsheet.workbook.ledger import Ledger
 from relsheet.workbook.package import Package
@@ -33,24 +33,37 @@ class Earlier:
         rows = self.grid("audit").rows.values() if "audit" in self.sheets else ()
         return Ledger.among(value for cells in rows for value in cells.values())
 
-    def is_typed_on(self, role: str) -> bool:
-        """Whether its values are no longer those that were written."""
-        grid = self.grid(role)
-        rows = (
-            [value if isinstance(value, float) else as_typed(value) for _, value in sorted(cells.items())]
-            for cells in grid.rows.values()
-        )
-        return bool(grid.formulas) or sheet_digest(rows) != self._contents.seal(role)[0]
+    def _seal(self, role: str) -> Seal:
+        """As the sheet is now."""
+        rows = {
+            number: row_text(
+                (column, v if isinstance(v, float) else as_typed(v)) for column, v in sorted(cells.items())
+            )
+            for number, cells in self.grid(role).rows.items()
+        }
+        return Seal.of(rows, 0, self._contents.seal(role).signature_rows)
+
+    def is_edited(self, role: str) -> bool:
+        """Whether its values are no longer those that were written. Signing it is no edit."""
+        seal = self._contents.seal(role)
+        has_formulas = any(row not in seal.signature_rows for row, _ in self.grid(role).formulas)
+        return has_formulas or self._seal(role).unsigned != seal.unsigned
 
     def holds_work(self, role: str) -> bool:
-        """Whether the user has typed on it, or has added a note, a picture or a chart."""
+        """Whether the user has typed on it, or has added a note, a link, a picture or a chart."""
         links = self._package.relationships(self.sheets[role].part or "")
         drawn = (
             self._package.text(link.target) for link in links if link.kind == "drawing" and link.target in self._package
         )
         anchors = sum(len(re.findall(r"<(?:\w+:)?(?:twoCell|oneCell|absolute)Anchor\b", text)) for text in drawn)
-        has_notes = any(link.kind in ("comments", "threadedComment", "pivotTable") for link in links)
-        return has_notes or anchors > self._contents.seal(role)[1] or self.is_typed_on(role)
+        has_notes = any(link.kind in ("comments", "threadedComment", "pivotTable", "hyperlink") for link in links)
+        seal = self._contents.seal(role)
+        return (
+            has_notes
+            or anchors > seal.charts
+            or bool(self.grid(role).formulas)
+            or self._seal(role).digest != seal.digest
+        )
 
     @cached_property
     def _formulas(self) -> str:
@@ -75,20 +88,18 @@ class Earlier:
     def is_referred_to(self, sheet: SheetEntry) -> bool:
         return bool(re.search(mention_of(sheet.name), self._formulas, re.IGNORECASE))
 
-    def pinned_rows(self) -> set[int]:
-        """The rows of the results that the user's formulas point at. A lookup over the whole table pins none."""
-        if "results" not in self.sheets or not self.is_referred_to(self.sheets["results"]):
-            return set()
-        last, rows = max(self.grid("results").rows, default=1), set[int]()
-        for left, top, right, bottom in re.findall(
-            mention_of(self.sheets["results"].name) + _RANGE, self._formulas, re.IGNORECASE
-        ):
-            if (
-                top
-                and left
-                and not (bottom and int(top) <= 2 and (int(bottom) > last or (int(bottom) == last and left != right)))
-            ):
-                rows.update(range(max(int(top), 2), min(int(bottom or top), last) + 1))
+    def pinned_rows(self, header_row: int, count: int) -> set[int]:
+        """The rows of the results that the user's formulas point at. A lookup over the whole table pins none, if it
+        reaches far enough for `count` results.
+        """
+        first, last, rows = header_row + 1, max(self.grid("results").rows, default=1), set[int]()
+        pattern = mention_of(self.sheets["results"].name) + _RANGE
+        for left, top, right, bottom in re.findall(pattern, self._formulas, re.IGNORECASE):
+            if top and left:
+                end = int(bottom or top)
+                is_lookup = bottom and int(top) <= first and (end > last or (end == last and left != right))
+                if not (is_lookup and end >= header_row + count):
+                    rows.update(range(max(int(top), first), min(end, last) + 1))
         # A shared formula is written once for all the cells that it was filled into.
         shared = any(
             "shared" in self._package.text(sheet.part)

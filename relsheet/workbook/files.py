@@ -7,6 +7,7 @@ import sys
 import time
 import zlib
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from relsheet.errors import BadFile
@@ -61,6 +62,32 @@ def write_new_file(path: Path, data: bytes) -> None:
     if os.path.lexists(path):
         raise BadFile(Text("{name} already exists, and is left as it is. Give another name.", name=str(path)))
     write_file(path, data)
+
+
+def _stamp(body: bytes) -> bytes:
+    """The last field of a zip file: its comment, after the length of that. Every program that saves it drops this."""
+    comment = b"relsheet copy %08x" % zlib.crc32(body)
+    return len(comment).to_bytes(2, "little") + comment
+
+
+def write_copy(path: Path, data: bytes) -> Text | None:
+    """Writes a workbook under another name than it was read from. Only an untouched earlier copy is just replaced: any
+    other workbook there is kept beside it, and a warning is returned.
+    """
+    check_writable(path, None)
+    old, size, warning = read_file(path) if path.exists() else b"", len(_stamp(b"")), None
+    if old.startswith((b"PK", b"\xd0\xcf")) and old[-size:] != _stamp(old[:-size]):
+        names = (path.with_stem(f"{path.stem} (kept {number})") for number in count(1))
+        kept = next(name for name in names if not os.path.lexists(name))
+        write_file(kept, old)
+        _copy_access(path, kept)
+        warning = Text(
+            "{name} held work of its own, so that is kept as {kept}. Delete it when you no longer need it.",
+            name=path.name,
+            kept=kept.name,
+        )
+    write_file(path, data[:-2] + _stamp(data[:-2]))
+    return warning
 
 
 def _sweep(target: Path, mark: str) -> None:

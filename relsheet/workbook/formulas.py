@@ -1,9 +1,10 @@
 """Giving a value to the formulas on input sheets that have none to trust."""
 
 import json
+import re
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from relsheet.model.cells import Elapsed, Percentage, Unreadable, Value, column_
 from relsheet.text import Text
 from relsheet.workbook.contents import Contents
 from relsheet.workbook.grid import Grid, GridReader, error_cell
+from relsheet.workbook.references import TableReferences
 
 TIME_LIMIT = 20  # seconds
 _CODES = {
@@ -52,21 +54,29 @@ def _calculated(data: bytes, asked: dict[str, Any]) -> list[Any] | None:
         return None
 
 
+def _formulas(grids: list[Grid]) -> Iterator[list[Any]]:
+    """Each one's place, text and stored value, and whether the engine must take that text, or cannot evaluate it."""
+    tables, has_hidden_rows = TableReferences(grids), any(grid.hidden_rows for grid in grids)
+    for grid in grids:
+        for (row, column), typed in grid.formulas.items():
+            text = typed if (row, column) in grid.shared else tables.as_ranges(typed, grid.name, row, column)
+            is_beyond = has_hidden_rows and bool(re.search(r"SUBTOTAL\(|AGGREGATE\(", text))  # it sees every row
+            stored = _stored(grid.rows.get(row, {}).get(column))
+            yield [grid.name, row, column, text, stored, text != typed, is_beyond]
+
+
 def evaluate(data: bytes, contents: Contents, reader: GridReader, grids: Sequence[Grid], problems: Problems) -> None:
     """Puts the values into the grids."""
     wanted = [(grid, place) for grid in grids for place in grid.untrusted]
     if not wanted:
         return
     own = contents.outputs().values()
-    formulas = [
-        [grid.name, row, column, text, _stored(grid.rows.get(row, {}).get(column))]
-        for grid in (reader.read(sheet) for sheet in contents.sheets if sheet not in own)
-        for (row, column), text in grid.formulas.items()
-    ]
+    formulas = list(_formulas([reader.read(sheet) for sheet in contents.sheets if sheet not in own]))
     values = _calculated(data, {"wanted": [[grid.name, *place] for grid, place in wanted], "formulas": formulas})
     for (grid, (row, column)), found in zip(wanted, values or [{}] * len(wanted), strict=True):
         cells, cell = grid.rows.setdefault(row, {}), f"{column_letters(column)}{row}"
-        if isinstance(found, dict) and found.get("kind") not in _CODES and _stored(cells.get(column)) is not None:
+        is_beyond = isinstance(found, dict) and found.get("kind") not in _CODES.keys() - {"Name"}
+        if is_beyond and _stored(cells.get(column)) is not None:
             cause = Text(
                 "The file says that this formula's stored value may be stale, but it cannot be evaluated here, so it "
                 "is used. Save the workbook from Excel."

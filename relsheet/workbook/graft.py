@@ -13,7 +13,8 @@ from xml.sax.saxutils import escape
 
 from relsheet.errors import BadFile
 from relsheet.text import Text, show
-from relsheet.workbook.contents import MARK, SEAL, Contents, SheetEntry, sheet_reference
+from relsheet.workbook.contents import MARK, OUR_CALCULATION, SEAL, Contents, SheetEntry, sheet_reference
+from relsheet.workbook.digests import Seal
 from relsheet.workbook.earlier import Earlier, mention_of
 from relsheet.workbook.markup import Markup, attribute
 from relsheet.workbook.package import CONTENT_TYPES, Package, local, relationships_part
@@ -136,13 +137,14 @@ class Host:
             reference = escape(sheet_reference(self.kept[old.name])).replace("\\", "\\\\")
             self.package.write_text(chart, re.sub(mention_of(old.name), reference, self.package.text(chart)))
 
-    def receive(self, guest: Package, seals: dict[str, tuple[str, int]]) -> bytes:
+    def receive(self, guest: Package, seals: dict[str, Seal]) -> bytes:
         """The workbook with the guest's sheets, which have these roles and seals, and the names from `names_for`."""
         sheets, roles = Contents(guest), list(seals)
         replaced = [self.outputs[role] for role in roles if role in self.outputs]
         if any(map(self.earlier.is_referred_to, replaced)):  # the values stored with those formulas are now stale
             self._book.ensure("calcPr", _AFTER_NAMES[1:])
-            self._book.rewrite(None, lambda tag, _: {"fullCalcOnLoad": "1"} if tag == "calcPr" else {})
+            asking = {"fullCalcOnLoad": "1"} | ({} if self.contents.is_stale else {"calcId": OUR_CALCULATION})
+            self._book.rewrite(None, lambda tag, _: asking if tag == "calcPr" else {})
         self._drop_parts_of(replaced)
         styles = self._merge_styles(guest, sheets)
         types = {kind.get("PartName", "").lstrip("/"): kind.get("ContentType", "") for kind in guest.xml(CONTENT_TYPES)}
@@ -234,11 +236,11 @@ class Host:
         self.package.write_text(part, str(styles))
         return indexes
 
-    def _set_names(self, guest: Contents, seals: dict[str, tuple[str, int]], indexes: list[int]) -> None:
+    def _set_names(self, guest: Contents, seals: dict[str, Seal], indexes: list[int]) -> None:
         """The marks and seals of our sheets, and their print titles and filters."""
         names = []
-        for (role, (digest, charts)), sheet in zip(seals.items(), guest.sheets, strict=True):
-            for key, text in ((MARK, sheet_reference(sheet.name) + "$A$1"), (SEAL, f'"{digest} {charts}"')):
+        for (role, seal), sheet in zip(seals.items(), guest.sheets, strict=True):
+            for key, text in ((MARK, sheet_reference(sheet.name) + "$A$1"), (SEAL, f'"{seal}"')):
                 names.append(Element("definedName", name=key + role, hidden="1"))
                 names[-1].text = text
         for name in guest.names:

@@ -9,20 +9,27 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from enum import Enum, auto
 from functools import cache, cached_property
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from relsheet.errors import BadFile
-from relsheet.model.cells import Elapsed, Percentage, Unreadable, Value
+from relsheet.model.cells import Elapsed, Labelled, Percentage, Unreadable, Value
+from relsheet.model.units import Unit
 from relsheet.text import Text
 from relsheet.workbook.contents import Contents, SheetEntry, is_true, unescape
+from relsheet.workbook.looks import BUILT_IN, Look, look_of
 from relsheet.workbook.package import Package, damaged, local, too_large
 
 MOST_CELLS = 5_000_000
 _MOST_TAGS = 6 * MOST_CELLS
 _CHUNK = 1 << 18
 _DIGITS = "0123456789"
+_PLAIN_CELL = re.compile(
+    r'<c r="([A-Z]{1,3})(\d+)"(?: s="(\d+)")?(?: t="([ns])"><v>| t="inlineStr"><is><(t)>|><v>)'
+    r"([^<&_\r]+)(?(5)</t></is>|</v>)</c>"
+)
+_EMPTY_ROW = re.compile(r'<row r="\d+"(?![^>]*hidden="[1t])[^>]*></row>')
 _EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
 
 Span = tuple[int, int, int, int]
@@ -46,6 +53,25 @@ def span_of(reference: str) -> Span:
     return top, left, bottom, right
 
 
+class TablePart(NamedTuple):
+    """An Excel table. The names of its columns are in lower case."""
+
+    name: str
+    span: Span
+    header_rows: int
+    totals_rows: int
+    columns: list[str]
+
+    @classmethod
+    def of(cls, table: Element) -> "TablePart":
+        names = [unescape(one.get("name", "")).casefold() for one in table.iter() if local(one.tag) == "tableColumn"]
+        counts = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
+        return cls(table.get("displayName", ""), span_of(table.get("ref", "")), *counts, names)
+
+    def holds(self, row: int, column: int) -> bool:
+        return self.span[0] <= row <= self.span[2] and self.span[1] <= column <= self.span[3]
+
+
 @dataclass
 class Grid:
     """The filled cells of a sheet, by row and column, both from 1."""
@@ -59,35 +85,13 @@ class Grid:
     evaluated: set[str] = field(default_factory=set)
     merged: list[Span] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
-    totals_rows: set[int] = field(default_factory=set)
-    """Of Excel tables."""
+    shared: set[tuple[int, int]] = field(default_factory=set)
+    """The cells that take their formula from another."""
+    tables: list[TablePart] = field(default_factory=list)
 
-
-class Look(Enum):
-    """What a number format makes of a number."""
-
-    PLAIN = auto()
-    PERCENTAGE = auto()
-    ELAPSED = auto()
-    DATE = auto()
-
-
-_BUILT_IN = {
-    **dict.fromkeys([9, 10], Look.PERCENTAGE),
-    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], Look.DATE),
-    **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], Look.ELAPSED),
-}
-
-
-def look_of(code: str) -> Look:
-    from openpyxl.styles.numbers import is_date_format, is_timedelta_format
-
-    bare = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', "", code, flags=re.IGNORECASE).split(";")[0].lower()
-    if is_timedelta_format(bare):
-        return Look.ELAPSED
-    if is_date_format(bare) and not re.search("[0#?]", re.sub(r"s\.0+", "s", bare)):  # `0.0 h` is a number
-        return Look.ELAPSED if re.search("[hs]", bare) and not re.search("[dy]", bare) else Look.DATE
-    return Look.PERCENTAGE if "%" in bare else Look.PLAIN
+    @property
+    def totals_rows(self) -> set[int]:
+        return {table.span[2] for table in self.tables if table.totals_rows}
 
 
 def _string(item: Element) -> str:
@@ -107,14 +111,14 @@ class GridReader:
     def __init__(self, package: Package, contents: Contents) -> None:
         self._package, self._contents = package, contents
         self._cells_left = MOST_CELLS
-        self._looks: dict[str, Look] = {}
+        self._looks: dict[str, Look | Unit] = {}
         self._shared: dict[str | None, str] = {}
         self._grids: dict[int, Grid] = {}
 
     @cached_property
     def _strings(self) -> list[str]:
         part = self._package.related(self._contents.part, "sharedStrings")
-        return [_string(item) for item in self._elements(part, ("si",))] if part else []
+        return [_string(item) for item in self._elements(part, self._text(part), ("si",))] if part else []
 
     @cached_property
     def _formats(self) -> list[str | int]:
@@ -125,23 +129,23 @@ class GridReader:
         numbers = [style.get("numFmtId", "0") for style in groups.get("cellXfs", ())]
         return [codes.get(number, int(number) if number.isdecimal() else 0) for number in numbers]
 
-    def _look(self, style: str) -> Look:
+    def _look(self, style: str) -> Look | Unit:
         if style not in self._looks:
             code = self._formats[int(style)] if int(style) < len(self._formats) else 0
-            is_plain = isinstance(code, str) and re.fullmatch(r"General|[0#,.E+ ]*", code)
-            self._looks[style] = (
-                _BUILT_IN.get(code, Look.PLAIN) if isinstance(code, int) else Look.PLAIN if is_plain else look_of(code)
-            )
+            self._looks[style] = BUILT_IN.get(code, Look.PLAIN) if isinstance(code, int) else look_of(code)
         return self._looks[style]
 
-    def _elements(self, part: str, names: tuple[str, ...]) -> Iterator[Element]:
-        """The part's elements with these names, each emptied after use."""
+    def _text(self, part: str) -> str:
         text = self._package.text(part)
         self._cells_left -= sum(map(text.count, ("</c>", ":c>"))) + text.count("</si>") // 2
         if self._cells_left < 0:
             raise BadFile(Text("The input sheets have more than {most} cells. Split the workbook.", most=MOST_CELLS))
         if text.count("<") > min(_MOST_TAGS, 3_000_000 + 8 * sum(map(text.count, ("<c ", "<c>", ":c ", "si>")))):
             raise too_large(part)
+        return text
+
+    def _elements(self, part: str, text: str, names: tuple[str, ...]) -> Iterator[Element]:
+        """The part's elements with these names, each emptied after use."""
         parser: XMLPullParser[Element] = XMLPullParser(("end",))
         wanted: dict[str, bool] = {}
         try:
@@ -168,21 +172,45 @@ class GridReader:
         if sheet.part is None:
             return grid
         try:
-            for element in self._elements(sheet.part, ("row", "mergeCell")):
+            rest = self._take_plain_cells(self._text(sheet.part), grid)
+            for element in self._elements(sheet.part, rest, ("row", "mergeCell")):
                 if local(element.tag) == "mergeCell":
                     grid.merged.append(span_of(element.get("ref", "")))
                     continue
                 number = int(element.get("r", number + 1))
                 if len(element) and (cells := self._row(element, number, grid)):
                     grid.rows.setdefault(number, {}).update(cells)
-                    if is_true(element.get("hidden")):
-                        grid.hidden_rows.add(number)
-            for link in self._package.relationships(sheet.part):
-                if link.kind == "table" and (table := self._package.xml(link.target)).get("totalsRowCount", "0") != "0":
-                    grid.totals_rows.add(span_of(table.get("ref", ""))[2])
+                if number in grid.rows and is_true(element.get("hidden")):
+                    grid.hidden_rows.add(number)
+            links = self._package.relationships(sheet.part)
+            grid.tables = [TablePart.of(self._package.xml(link.target)) for link in links if link.kind == "table"]
         except (ValueError, IndexError):
             raise damaged(sheet.part) from None
         return grid
+
+    def _take_plain_cells(self, text: str, grid: Grid) -> str:
+        """Reads bare numbers and strings several times quicker than a parser does, and gives the XML that is left."""
+        is_numbered = all(text.count(f'<{tag} r="') == text.count(f"<{tag} ") for tag in ("c", "row"))
+        if not is_numbered or any(mark in text for mark in ("<!", "<c>", "<c/", "<row>", "<row/")):
+            return text
+        left, start, rows = [], 0, grid.rows
+        while start < len(text):
+            end = max(text.find("<row ", start + _CHUNK), 0) or len(text)
+            parts, start, last = _PLAIN_CELL.split(text[start:end]), end, ""
+            for letters, row, style, kind, inline, stored in zip(
+                *(parts[group::7] for group in range(1, 7)), strict=True
+            ):
+                if row != last:
+                    cells, last = rows.setdefault(int(row), {}), row
+                cells[column_index(letters)] = (
+                    stored
+                    if inline
+                    else self._strings[int(stored)]
+                    if kind == "s"
+                    else self.number(float(stored), style)
+                )
+            left.append(_EMPTY_ROW.sub("", "".join(parts[::7])))
+        return "".join(left)
 
     def _row(self, row: Element, number: int, grid: Grid) -> dict[int, Value]:
         cells: dict[int, Value] = {}
@@ -203,6 +231,8 @@ class GridReader:
                 shared = formula.get("si")
                 grid.formulas[number, column] = formula.text or self._shared.get(shared, "")
                 self._shared[shared] = grid.formulas[number, column]
+                if not formula.text:
+                    grid.shared.add((number, column))
                 if (value is None and kind != "str") or self._contents.is_stale:
                     grid.untrusted[number, column] = cell.get("s")
             if value is not None:
@@ -242,6 +272,8 @@ class GridReader:
             return error_cell("#NUM!")
         if look is Look.PLAIN:
             return number
+        if isinstance(look, Unit):
+            return Labelled(number, look)
         if look is Look.DATE and 0 <= number < 2_900_000:
             leap = not self._contents.is_1904 and number < 60  # Excel's 1900 has a 29 February
             return _EPOCHS[self._contents.is_1904] + timedelta(milliseconds=round((number + leap) * 86_400_000))

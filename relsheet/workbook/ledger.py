@@ -14,7 +14,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from relsheet.measures.answers import Answer
-from relsheet.model.cells import Elapsed, Table, Value, as_typed
+from relsheet.model.cells import Elapsed, Labelled, Table, Value, as_typed
+from relsheet.model.requests import Verdict
 from relsheet.model.units import Unit
 from relsheet.text import Text
 from relsheet.workbook.digests import digest_of
@@ -42,6 +43,7 @@ class Line(NamedTuple):
     lower: float | str | None
     upper: float | str | None
     is_simulated: bool
+    verdict: Verdict | None
     row: int
 
     @property
@@ -56,7 +58,9 @@ class Line(NamedTuple):
         numbers: list[Any] = [_plain(number) for number in (time, until, duration, value, answer.lower, answer.upper)]
         asked: tuple[Any, ...] = query.id, answer.scenario, query.subject, query.measure.name, part, *numbers[:3], level
         unit = _unit(answer.unit) if answer.unit and answer.unit.power else ""
-        return cls._make((*asked, unit, numbers[3], answer.error, *numbers[4:], answer.is_simulated, row))
+        return cls._make(
+            (*asked, unit, numbers[3], answer.error, *numbers[4:], answer.is_simulated, answer.verdict, row)
+        )
 
 
 def _plain(value: object) -> object:
@@ -74,9 +78,16 @@ def _typed(value: Value | None) -> str:
     """A number has the 15 digits that every spreadsheet program keeps."""
     if type(value) is float:
         return f"{value:.15g}"
+    if isinstance(value, Labelled):
+        return f"{value:.15g} {value.unit.label}"
     if isinstance(value, Elapsed):
         return f"{round(value.days * 86400, 3):.15g} s"
     return "" if value is None else " ".join(as_typed(value).replace("\n", "¶").split())
+
+
+def _all_typed(values: list[Value | None]) -> list[str]:
+    texts = {text: _typed(text) for text in {value for value in values if type(value) is str}}
+    return [texts[value] if type(value) is str else _typed(value) for value in values]
 
 
 class Sheet(NamedTuple):
@@ -95,7 +106,7 @@ class Sheet(NamedTuple):
             key=lambda c: c.field,
         )
         columns = [[column.field, column.letters, str(column.unit.label) if column.unit else ""] for column in used]
-        return cls(table.kind, table.sheet, table.rows, columns, [list(map(_typed, column.values)) for column in used])
+        return cls(table.kind, table.sheet, table.rows, columns, [_all_typed(column.values) for column in used])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Finding the input sheets of a workbook."""
 
+import re
 from dataclasses import dataclass
 
 from relsheet.errors import Place, Problems
@@ -46,7 +47,9 @@ def read_workbook(data: bytes, problems: Problems) -> Source:
             )
     for sheet in unused:
         kind = SHEET_NAMES.near_miss(sheet.name, set(SHEETS) - set(chosen))
-        if kind and _fits(reader, sheet, kind):
+        if not (kind and _fits(reader, sheet, kind)):
+            _hint(reader, sheet, kind, set(SHEETS) - set(chosen), problems)
+        else:
             cause = Text("{text} is not a sheet of the format.", text=quoted(sheet.name))
             advice = Text("If it is your own, give it a name less like that one.")
             problems.error(Place(sheet.name, "A1"), sentences(cause, did_you_mean(SHEET_NAMES.term(kind)), advice))
@@ -57,6 +60,16 @@ def read_workbook(data: bytes, problems: Problems) -> Source:
         if table := find_table(reader.read(sheet), SHEETS[kind], problems):
             tables.append(table)
     return Source(data, tables, [sheet.name for sheet in sheets if sheet in unused])
+
+
+def _hint(reader: GridReader, sheet: SheetEntry, near: str | None, absent: set[str], problems: Problems) -> None:
+    """Of a sheet such as `Project settings`, or `Setings` without a header."""
+    named = (kind for kind in map(SHEET_NAMES.find, re.findall(r"[^\W\d_]+", sheet.name)) if kind in absent)
+    if kind := near or next((kind for kind in named if kind and _fits(reader, sheet, kind)), None):
+        cause = Text(
+            "This sheet is taken for your own and ignored. If it is {sheet}, name it so.", sheet=SHEET_NAMES.term(kind)
+        )
+        problems.warn(Place(sheet.name, "A1"), cause)
 
 
 def _fits(reader: GridReader, sheet: SheetEntry, kind: str) -> bool:

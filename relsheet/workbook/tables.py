@@ -8,33 +8,32 @@ from relsheet.errors import Place, Problems
 from relsheet.model.cells import Table, TableColumn, Value, as_typed, column_letters, is_blank
 from relsheet.model.headers import HeaderMatch, match_header
 from relsheet.model.row import OTHER, Row
-from relsheet.model.spelling import Vocabulary, tidy
+from relsheet.model.spelling import tidy
 from relsheet.model.units import parse_unit
-from relsheet.text import Text, both, quoted
+from relsheet.text import Text, both
 from relsheet.workbook.grid import Grid
+from relsheet.workbook.margins import Margins
+from relsheet.workbook.neighbours import Neighbours
 
 _ROWS_ABOVE = 200
 _MOST_MERGED = 5_000_000
-TOTALS = Vocabulary("layout", {"total": ("totals", "grand total", "subtotal", "sum", "average", "σ")})
-NOTES = Vocabulary("layout", {"note": ("notes", "source", "sources", "remark", "remarks", "comment", "comments", "nb")})
-_AGGREGATE = re.compile(
-    r"(?:SUM|SUBTOTAL|AVERAGE|COUNTA?|MIN|MAX)\((?:\d+,)?(?:\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)|[^()]*\[[^()]*\])\)"
-)
 
 
 def header_row(grid: Grid, kind: type[Row]) -> tuple[int, dict[int, HeaderMatch]] | None:
-    """The first of the rows that name the most columns."""
+    """The first of the rows that name the most columns; of two tiers, the lower."""
+    grouping = {top for top, left, _, right in grid.merged if right > left}
     best, most = None, 0.0
     for number in islice(sorted(grid.rows), _ROWS_ABOVE):
         texts = {column: value for column, value in grid.rows[number].items() if isinstance(value, str) and tidy(value)}
-        if len(texts) <= most:
+        is_lower_tier = best is not None and best[0] == number - 1 and best[0] in grouping
+        if len(texts) + is_lower_tier <= most:
             continue
         matches = {column: match_header(text, kind) for column, text in sorted(texts.items())}
         known = {match.field for match in matches.values() if match.field}
         score = len(known) + (
             sum(match.suspect(kind, known) is not None for match in matches.values()) / 2 if known else 0
         )
-        if score > most:
+        if score > most or (is_lower_tier and score == most > 1):
             best, most = (number, matches), score
     return best
 
@@ -69,18 +68,23 @@ def find_table(grid: Grid, kind: type[Row], problems: Problems) -> Table | None:
     _check_headers(table, matches, kind, problems)
     numbers = sorted(number for number in grid.rows if number > top)
     for column, cells in zip(known, table.columns, strict=True):
-        values = (grid.rows[number].get(column) for number in numbers)
-        cells.values = [None if type(value) is str and is_blank(value) else value for value in values]
+        values = [grid.rows[number].get(column) for number in numbers]
+        blanks = set(filter(is_blank, {value for value in values if type(value) is str}))
+        cells.values = [None if type(value) is str and value in blanks else value for value in values]
     rows = list(zip(*(cells.values for cells in table.columns), strict=True))
     headers = [grid.rows[top][column] for column in known]
-    kept = [index for index, row in enumerate(rows) if row.count(None) < len(row) and not _repeats(row, headers)]
-    if kept and _take_units(table, rows[kept[0]], headers, kind):
-        del kept[0]
-    while kept and (skipped := _is_footer(grid, numbers[kept[-1]], rows[kept[-1]], table, kind)):
-        problems.warn(table.place(None, numbers[kept.pop()]), skipped)
+    kept = [index for index, row in enumerate(rows) if row[0] not in (None, headers[0]) or not _repeats(row, headers)]
+    if kept and not _has_subheaders(grid, top, numbers[kept[0]], known):
+        kept = kept[_take_units(table, rows[kept[0]], headers, kind) :]
+    margins = dict(Margins(grid, table, kind, {numbers[index]: rows[index] for index in kept}).found())
+    for number in sorted(margins):
+        problems.warn(table.place(None, number), margins[number])
+    kept = [index for index in kept if numbers[index] not in margins]
     table.rows = [numbers[index] for index in kept]
     for cells in table.columns:
         cells.values = [cells.values[index] for index in kept]
+    if table.rows and table.columns:
+        Neighbours(grid, table, kind, problems).read()
     if hidden := [number for number in table.rows if number in grid.hidden_rows]:
         problems.warn(
             table.place(None, hidden[0]),
@@ -148,8 +152,14 @@ def _check_headers(table: Table, matches: dict[int, HeaderMatch], kind: type[Row
 
 
 def _repeats(row: tuple[Value | None, ...], headers: list[Value]) -> bool:
-    """The header again, as at the top of a printed page or in its own merged cells."""
+    """Nothing, or the header again, as at the top of a printed page or in its own merged cells."""
     return all(value is None or value == header for value, header in zip(row, headers, strict=True))
+
+
+def _has_subheaders(grid: Grid, top: int, below: int, known: dict[int, HeaderMatch]) -> bool:
+    """Under a header that is merged over `min` and `max`, the first is not a unit."""
+    spans = ((left, right) for first, left, _, right in grid.merged if first == top and left in known)
+    return any(left < column <= right for left, right in spans for column in grid.rows[below])
 
 
 def _take_units(table: Table, row: tuple[Value | None, ...], headers: list[Value], kind: type[Row]) -> bool:
@@ -166,37 +176,3 @@ def _take_units(table: Table, row: tuple[Value | None, ...], headers: list[Value
     for cells in table.columns:
         cells.unit = units.get(cells.letters, cells.unit)
     return True
-
-
-def _is_footer(grid: Grid, number: int, row: tuple[Value | None, ...], table: Table, kind: type[Row]) -> Text | None:
-    """Why a last row is not data, if it is not."""
-    cells = [value for _, value in sorted(grid.rows[number].items()) if not is_blank(value)]
-    texts = [tidy(value) for value in cells if isinstance(value, str)]
-    label = texts[0] if texts else ""
-    first_word = re.split(r"[\s:]", label)[0]
-    required = [value for column, value in zip(table.columns, row, strict=True) if kind.column(column.field).required]
-    if (
-        number in grid.totals_rows
-        or (len(texts) == 1 and TOTALS.find(label.rstrip(":")))
-        or (_sums_its_column(grid, number) and (None in required or TOTALS.find(first_word)))
-    ):
-        return Text("This row is taken for totals and left out. If it is data, give it another name.")
-    is_note = len(texts) == len(cells) and bool(NOTES.find(label.rstrip(":")))
-    if len(texts) == len(cells) == 1 and len(row) > 1:
-        is_wide = any(top == number and right > left for top, left, _, right in grid.merged)
-        is_long = len(label.split()) >= (5 if number - 1 in grid.rows else 3)
-        is_note = is_wide or is_long or label.startswith(("*", "#", "(")) or bool(NOTES.find(first_word))
-    if is_note:
-        return Text(
-            "{text} is taken for a note and left out. If it is data, fill in the rest of its row.",
-            text=quoted(label, 40),
-        )
-    return None
-
-
-def _sums_its_column(grid: Grid, number: int) -> bool:
-    for column in grid.rows[number]:
-        found = _AGGREGATE.fullmatch(grid.formulas.get((number, column), ""))
-        if found and (found[1] is None or (found[1] == column_letters(column) and int(found[3]) < number)):
-            return True
-    return False

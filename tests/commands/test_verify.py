@@ -105,3 +105,27 @@ def test_without_a_record(tmp_path):
     status, findings, (message,) = verified(workbook(tmp_path / "new.xlsx", Items=PUMPS))
     assert (status, findings) == (2, [])
     assert "no record" in message
+
+
+def test_signing_the_summary_is_no_edit_and_the_signed_sheet_is_kept(path):
+    def sign(book):
+        row = next(cells[0].row for cells in book["Summary"] if cells[0].value == "Checked by")
+        book["Summary"].cell(row, 6, "the safety group")
+
+    edit(path, sign)
+    assert verified(path) == (0, ["holds"], [])
+    relsheet.run(path)
+    assert "the safety group" in text_of(path, "Summary edited")
+
+
+def test_a_moved_value_and_a_changed_verdict_are_named(tmp_path):
+    def change(book):
+        book["Results"].move_range("J2", cols=-1)
+        book["Results"]["Q3"] = "pass"
+
+    path = workbook(tmp_path / "t.xlsx", Items=PUMPS, Requests="Subject|Measure|Requirement\nFan|mttr\nFan|mttf|< 1")
+    relsheet.run(path)
+    edit(path, change)
+    status, findings, problems = verified(path)
+    assert (status, findings) == (1, ["results edited"])
+    assert [problem.partition(":")[0] for problem in problems] == ["Results!J2", "Results!Q3"]

@@ -53,3 +53,18 @@ def test_mistakes_are_reported_at_the_scenarios_cells():
     errors = with_scenarios("A|Pump|MTRR|1\nB|Pump|MTTR|soon\nC|Station|Members|Station\nD|Pump|Name|x").errors()
     assert [error.split(":")[0] for error in errors] == ["Scenarios!C2", "Scenarios!D3", "Scenarios!D4", "Scenarios!C5"]
     assert "In the scenario “B”" in errors[1]
+
+
+def test_an_override_takes_the_unit_of_the_cell_that_it_replaces_and_clears_its_stand_ins():
+    model = Sheets(
+        Distributions="Name|Family|Mean\nlaw|exponential|100",
+        Items="Name|MTTF [h]|MTTF [yr]\nA|50\nB||2",
+        Scenarios="Scenario|Subject|Column|Value\ns|B|MTTF|3\ns|law|Rate|0.004",
+    )
+    assert [one.value for one in model.all("B", "mttf")] == [2 * 8760, 3 * 8760]
+    holds(model.all("law", "mttf")[1], 250)
+
+
+def test_scenarios_without_a_value_column_clear_nothing():
+    (error,) = Sheets(**BASE, Scenarios="Scenario|Subject|Column|Alternative\ns|Pump|MTTR|50").errors()
+    assert "The column Value is missing" in error

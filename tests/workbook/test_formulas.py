@@ -4,6 +4,7 @@ import zipfile
 import pytest
 import xlsxwriter
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.table import Table
 
 import relsheet
 from relsheet.workbook import formulas
@@ -66,3 +67,31 @@ def test_an_error_and_a_formula_that_takes_too_long(tmp_path, monkeypatch):
     assert "#DIV/0!" in refusal(workbook(tmp_path / "a.xlsx", Items=[["Name", "MTTF"], ["Pump", "=1/0"]]))
     monkeypatch.setattr(formulas, "TIME_LIMIT", 0.001)
     assert "takes too long" in refusal(workbook(tmp_path / "b.xlsx", Items=[["Name", "MTTF"], ["Pump", "=1+1"]]))
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("=Data[[#This Row],[Hours run]]/Data[[#This Row],[Events]]", 500),
+        ("=[@[Hours run]]/[@Events]", 500),
+        ("=SUM(Data[Hours run])+SUM(Data[[#Data],[Hours run]:[Events]])", 3205),
+    ],
+)
+def test_references_to_a_table(tmp_path, formula, expected):
+    rows = [["Name", "Hours run", "Events", "MTTF"], ["Pump", 1000, 2, formula], ["Fan", 600, 3, 200]]
+    table = Table(displayName="Data", ref="A1:D3")
+    assert mttf(workbook(tmp_path / "f.xlsx", lambda book: book["Items"].add_table(table), Items=rows)) == expected
+
+
+def test_a_subtotal_over_hidden_rows_is_not_guessed(tmp_path):
+    def hide(book):
+        book["Own"].row_dimensions[2].hidden = True
+
+    items = [["Name", "MTTF"], ["Pump", "=SUBTOTAL(109,Own!A1:A2)"]]
+    assert "cannot be evaluated" in refusal(workbook(tmp_path / "f.xlsx", hide, Own=[[45], [20]], Items=items))
+
+
+def test_asking_excel_to_recalculate_does_not_make_the_inputs_stale(tmp_path):
+    path = with_stored(tmp_path / "a.xlsx", "=IF(TRUE,100,Results!J2)", 77, is_stale=False)
+    assert [mttf(path) for _ in range(3)] == [77] * 3
+    assert b"fullCalcOnLoad" in zipfile.ZipFile(path).read("xl/workbook.xml")

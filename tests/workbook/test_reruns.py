@@ -29,7 +29,7 @@ def test_the_output_sheets(path):
     header, first, *_ = cells_of(path, "Results")
     row = dict(zip(header, first, strict=True))
     assert [row[name] for name in ("Id", "Subject", "Measure", "Value", "Unit", "Error", "Method")] == [
-        "2",
+        2,
         "Pump",
         "mttf",
         2000,
@@ -104,7 +104,7 @@ def test_a_formula_keeps_pointing_at_its_request(path):
 
 def test_a_lookup_by_id_leaves_the_rows_in_order(path):
     def look_up(book):
-        book["Mine"]["A2"] = '=VLOOKUP("3",Results!$A:$J,10,FALSE)+VLOOKUP("3",Results!A2:J999,10,FALSE)'
+        book["Mine"]["A2"] = "=VLOOKUP(3,Results!$A:$J,10,FALSE)+VLOOKUP(3,Results!A2:J999,10,FALSE)"
         book["Requests"].delete_rows(2)
 
     edit(path, look_up)
@@ -130,3 +130,70 @@ def test_mark_adds_a_problems_sheet_and_a_good_run_removes_it(tmp_path):
     assert book.sheetnames == ["Items", "Later", "Summary", "Results", "Curves", "Audit"]
     assert book.active.title == "Later"
     assert "$A$1:$B$2" in book["Later"].print_area
+
+
+def swap_rows(sheet):
+    for first, last in zip(sheet[2], sheet[4], strict=True):
+        first.value, last.value = last.value, first.value
+
+
+@pytest.mark.parametrize(
+    ("change", "cell"),
+    [
+        (lambda book: swap_rows(book["Results"]), "J4"),
+        (lambda book: book["Results"].insert_rows(1), "J3"),
+        (lambda book: book["Results"].insert_cols(3), "K2"),
+        (lambda book: book["Results"].delete_cols(2), "I2"),
+        (lambda book: book.remove(book["Audit"]), "J2"),
+    ],
+    ids=["sorted", "row inserted", "column inserted", "column deleted", "no audit"],
+)
+def test_a_formula_follows_its_request_on_a_rearranged_sheet(path, change, cell):
+    def point(book):
+        change(book)
+        assert book["Results"][cell].value == 2000
+        book["Mine"]["A2"] = f"=Results!{cell}"
+        book["Requests"].insert_rows(2)
+        book["Requests"]["A2"], book["Requests"]["B2"], book["Items"]["B2"] = "Pump", "mttr", 2500
+
+    edit(path, point)
+    for _ in range(2):
+        relsheet.run(path)
+        assert openpyxl.load_workbook(path)["Results"][cell].value == 2500
+        assert command("verify", path).status == 0
+
+
+def test_a_lookup_over_a_closed_range_still_finds_the_last_request(path):
+    def look_up(book):
+        book["Mine"]["A2"] = "=VLOOKUP(4,Results!$A$2:$J$4,10,FALSE)"
+        book["Requests"].insert_rows(2)
+        book["Requests"]["A2"], book["Requests"]["B2"] = "Pump", "mttr"
+
+    edit(path, look_up)
+    relsheet.run(path)
+    assert values(path) == [2000, 9000, 6, 48]
+
+
+def test_a_formula_that_points_at_a_curve_is_warned_of_when_the_inputs_change(path):
+    edit(path, lambda book: book["Mine"].append(["=Curves!C21"]))
+    assert "may have moved" not in command("run", path).err
+    edit(path, lambda book: book["Requests"].delete_rows(2))
+    assert "may have moved" in command("run", path).err
+
+
+def test_a_copy_replaces_only_an_untouched_copy(path):
+    other = workbook(path.with_name("other.xlsx"), Mine=[["my work"]])
+    assert "kept as other (kept 1).xlsx" in command("run", path, "-o", other).err
+    assert text_of(path.with_name("other (kept 1).xlsx"), "Mine") == "my work"
+    assert not command("run", path, "-o", other).err
+    edit(other, lambda book: book["Results"].append(["my remark"]))
+    relsheet.run(path, other)
+    assert "my remark" in text_of(path.with_name("other (kept 2).xlsx"), "Results")
+    assert command("run", path, "-o", (same := path.with_name("same.xlsx")), "--index", same).status == 2
+
+
+def test_a_folder_may_hold_its_own_index_and_an_empty_pattern_stops_nothing(path):
+    assert command("run", path.parent, "--index", path.with_name("index.xlsx"), "--jobs", 1).status == 0
+    assert command("verify", path.parent, "--jobs", 1).status == 0
+    done = command("check", path, path.with_name("none*.xlsx"), "--json", "--jobs", 1)
+    assert [len(line["problems"]) for line in done.lines] == [0, 1]

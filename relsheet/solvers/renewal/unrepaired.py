@@ -23,6 +23,8 @@ class Unrepaired(Process):
 
     def at(self, course: Course, t: Array) -> Approx:
         match course:
+            case Course.DOWN if isinstance(self._law, Chance):
+                return Approx(np.full(t.shape, self._law.probability))
             case Course.UP:
                 return self._life.reliability(t)
             case Course.DOWN:

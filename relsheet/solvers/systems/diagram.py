@@ -9,7 +9,7 @@ from relsheet.errors import NoAnswer, TooMuchWork
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.systems.bdd import FALSE, TRUE, Nodes, TooLarge, deep_recursion, outward_order
 from relsheet.solvers.systems.layers import Algebra, Layers, layers_of, voting_layers
-from relsheet.solvers.systems.structure import Block, Gate, Leaf, members_first, modules_of
+from relsheet.solvers.systems.structure import Block, Edge, Gate, Leaf, members_first, modules_of
 from relsheet.text import Text, quoted
 
 MOST_NODES = 2_500_000
@@ -41,7 +41,18 @@ class Diagram:
         self.top = top
         order, modules = members_first(top, set(stops)), modules_of(top)
         self.variables = [block for block in order if isinstance(block, Leaf) or block in stops]
-        self.modules = [_compiled(b, modules) for b in order if isinstance(b, Gate) and b in modules and b not in stops]
+        gates = (block for block in order if isinstance(block, Gate) and block in modules and block not in stops)
+        networks: dict[tuple[Edge, ...], tuple[list[int], Layers]] = {}
+        self.modules = []
+        for gate in gates:
+            if not (gate.edges and _has_own_members(gate, modules)):
+                self.modules.append(_compiled(gate, modules))
+                continue
+            if gate.edges not in networks:  # those of one shape share a diagram
+                first, places = _compiled(gate, modules), {block: i for i, block in enumerate(gate.members)}
+                networks[gate.edges] = [places[block] for block in first.variables], first.layers
+            indexes, layers = networks[gate.edges]
+            self.modules.append(Module(gate, [gate.members[index] for index in indexes], layers))
 
     def batches(self, count: int) -> Iterator[slice]:
         """Of so many times, as many at once as memory allows."""
@@ -70,12 +81,12 @@ class Diagram:
         return known[self.top], found
 
 
+def _has_own_members(gate: Gate, modules: set[Block]) -> bool:
+    return modules.issuperset(gate.members) and len(set(gate.members)) == len(gate.members)
+
+
 def _compiled(gate: Gate, modules: set[Block]) -> Module:
-    if (
-        not gate.edges
-        and all(member in modules for member in gate.members)
-        and len(set(gate.members)) == len(gate.members)
-    ):
+    if not gate.edges and _has_own_members(gate, modules):
         count, fatal = len(gate.members), len(gate.members) - gate.needed + 1
         if fatal * gate.needed > MOST_NODES:
             raise too_large(gate.name)

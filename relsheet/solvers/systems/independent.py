@@ -57,12 +57,12 @@ class Independent(Process):
 
     def inputs(self, read: Reading) -> dict[Block, Array]:
         """[down or up, value or upper bound, time] for each variable."""
-        found = {}
-        for member in self._distinct:
-            down = read(member, Course.DOWN)
-            found[member] = np.array(
-                [raised(down), raised(1 - down if down.value.max() < 0.5 else read(member, Course.UP))]
-            )
+        downs = [read(member, Course.DOWN) for member in self._distinct]
+        down = Approx(np.array([one.value.ravel() for one in downs]), np.array([one.error.ravel() for one in downs]))
+        pairs = np.array([raised(down), raised(1 - down)]).reshape(2, 2, *down.value.shape).transpose(2, 0, 1, 3)
+        for index in np.flatnonzero(~(down.value.max(axis=1) < 0.5)):
+            pairs[index, 1] = raised(read(self._distinct[index], Course.UP))
+        found = dict(zip(self._distinct, pairs, strict=True))
         return {block: found[member] for block, member in self.members.items()}
 
     def _course(self, course: Course, read: Reading) -> Approx:

@@ -121,7 +121,10 @@ def lacks_crews(gate: Gate) -> bool:
 
 def dependent_modules(top: Block) -> list[Block]:
     """The outermost of the smallest modules that hold a standby group or too few crews."""
-    modules, order = modules_of(top), members_first(top)
+    order = members_first(top)
+    if not any(isinstance(block, Gate) and (block.has_spares or block.crews) for block in order):
+        return []
+    modules = modules_of(top)
     open_ended: set[Block] = set()
     for block in order:
         if isinstance(block, Gate):

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relsheet.text import Text
+from relsheet.workbook.contents import INDEX_MARK
 from relsheet.workbook.output.page import Cell, NewBook, header, number_cell, right_header, text_cell
-
-_MARK = "relsheet index"
 
 
 class Entry(NamedTuple):
@@ -25,17 +24,6 @@ class Entry(NamedTuple):
 _STATUSES = {0: (Text("done"), "pass"), 1: (Text("requirement not met"), "unsure"), 2: (Text("error"), "fail")}
 
 
-def is_index(data: bytes) -> bool:
-    """Whether the file is an overview that we wrote."""
-    from relsheet.errors import BadFile
-    from relsheet.workbook.package import Package
-
-    try:
-        return _MARK in Package(data).text("docProps/core.xml")
-    except BadFile:
-        return False
-
-
 def _link(target: Path, index: Path) -> str:
     try:
         return os.path.relpath(target.absolute(), index.absolute().parent)
@@ -45,7 +33,7 @@ def _link(target: Path, index: Path) -> str:
 
 def index_workbook(entries: Sequence[Entry], path: Path) -> bytes:
     book = NewBook()
-    book.writer.set_properties({"category": _MARK})
+    book.writer.set_properties({"category": INDEX_MARK})
     page = book.page(str(Text("Workbooks")), landscape=True)
     counts = map(right_header, (Text("Results"), Text("Errors"), Text("Warnings")))
     rows: list[list[Cell]] = [

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from relsheet.model.cells import column_letters
 from relsheet.text import Text, show
-from relsheet.workbook.digests import sheet_digest
+from relsheet.workbook.digests import MOST_SIGNATURES, Seal, row_text
 from relsheet.workbook.output.look import ACCENT, BASE, INDENT, LINE_HEIGHT, STYLES, lines_of, width_of
 from relsheet.workbook.package import Package
 
@@ -89,7 +89,8 @@ class Page:
         """As many as a spreadsheet keeps when it saves; 17 writes a number exactly."""
         self.heights: list[float] = []
         self._rows: list[tuple[str, str]] = []
-        self._values: list[list[float | str]] = []
+        self.signature_rows: list[int] = []
+        self._values: dict[int, str] = {}
         self._looks: dict[tuple[tuple[str, ...], str | None], str] = {}
         self._texts: dict[tuple[str, tuple[str, ...], int, int], tuple[str, str, float]] = {}
         self.sheet.set_paper(9)
@@ -147,13 +148,13 @@ class Page:
 
     def line(self, cells: Sequence[Cell | None], spans: Sequence[int] = (), above: float = 0.0) -> None:
         """One row, as high as its text needs. None leaves a cell out."""
-        column, lines, number, markup, values = 0, 1.0, str(self.row + 1), [], list[float | str]()
+        column, lines, number, markup, values = 0, 1.0, str(self.row + 1), [], list[tuple[int, float | str]]()
         for cell, span in zip(cells, spans or [1] * len(cells), strict=True):
             if cell:
                 value, styles, number_format, link = cell
                 if isinstance(value, float | int) and math.isfinite(value):
                     digits = f"{value:.15g}" if self.digits == 15 else repr(value)
-                    values.append(float(digits))
+                    values.append((column + 1, digits))
                     rest = f'" s="{self._look(styles, number_format)}"><v>{digits}</v></c>'
                 elif isinstance(value, Formula):
                     own = f"{_LETTERS[column]}{number}"
@@ -161,7 +162,7 @@ class Page:
                     rest = f'" t="str"><f t="array" ref="{own}">{formula}</f><v>{result}</v></c>'
                 elif text := "" if value is None else show(value):
                     text, rest, height = self._text(text, styles, column, span)
-                    values.append(text)
+                    values.append((column + 1, text))
                     lines = max(lines, height)
                 else:
                     rest = f'" s="{self._look(styles, None)}"/>'
@@ -175,7 +176,7 @@ class Page:
                 if link:
                     self.sheet.write_url(self.row, column, f"internal:{link}", self.book.format(()), "")
             column += span
-        self._values.append(values)
+        self._values[self.row + 1] = row_text(values)
         self._end_row(
             "".join(markup), min(lines * LINE_HEIGHT + 2 + above, _TALLEST_ROW) if lines > 1 or above else None
         )
@@ -207,8 +208,8 @@ class Page:
         self.line([Cell(text, styles)], [len(self.widths)], above=10.0 if "heading" in styles else 0.0)
 
     @property
-    def digest(self) -> str:
-        return sheet_digest(self._values)
+    def seal(self) -> Seal:
+        return Seal.of(self._values, self.charts, tuple(self.signature_rows[:MOST_SIGNATURES]))
 
     def with_cells(self, sheet: str) -> str:
         """XlsxWriter's sheet, with our cells in place of its own."""

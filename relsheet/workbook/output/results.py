@@ -1,54 +1,49 @@
 """The Results sheet: one row a value."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import count
+from collections.abc import Callable
+from functools import cache
 
 from relsheet.measures.answers import Answer
 from relsheet.measures.calculation import Calculation
+from relsheet.model.units import Unit
 from relsheet.report.figures import ERROR_FORMAT, VERDICTS, number_format
 from relsheet.text import Text, show
 from relsheet.workbook.earlier import Earlier
-from relsheet.workbook.ledger import Line
-from relsheet.workbook.output.page import Cell, Page, header, number_cell, right_header, text_cell
+from relsheet.workbook.output.page import Cell, Page, header, number_cell, printable, right_header, text_cell
+from relsheet.workbook.output.placing import KEY_COLUMNS, Key, place
 
-VALUE_COLUMN = 10
-"""J. The columns never move, for the sake of the user's formulas; those that are empty are hidden."""
+VALUE_COLUMN, VERDICT_COLUMN = 10, 17
+"""J and Q. The columns never move, for the sake of the user's formulas; those that are empty are hidden."""
+_NUMBERS = (5, 6, 7, 8, 9, 11, 12, 13)
 _WITHDRAWN = Text("The request that stood here is gone, and a formula of yours still points at this row.")
 
-# From the strictest way of knowing a result again to the loosest; a row's number is no Id to go by.
-_KEYS: tuple[Callable[[Line], object], ...] = (
-    lambda line: ("" if line.id.isdecimal() else line.id, *line.key[1:]),
-    lambda line: line.key[1:],
-    lambda line: (line.id, *line.key[1:5]),
-)
+
+def titles_in(unit: Unit) -> list[Text]:
+    label = unit.label
+    return [
+        *(Text("Id"), Text("Scenario"), Text("Subject"), Text("Measure"), Text("Part")),
+        *(Text("Time [{unit}]", unit=label), Text("Until [{unit}]", unit=label), Text("Duration [{unit}]", unit=label)),
+        *(Text("Level"), Text("Value"), Text("Unit"), Text("Error"), Text("Lower"), Text("Upper")),
+        *(Text("Method"), Text("Requirement"), Text("Verdict"), Text("Note")),
+    ]
 
 
-def _numbered(lines: dict[int, Line], key: Callable[[Line], object]) -> Iterator[tuple[object, int]]:
-    seen = Counter[object]()
-    for index, line in lines.items():
-        seen[key(line)] += 1
-        yield (key(line), seen[key(line)]), index
+def _id_cell(name: str) -> Cell:
+    """A whole number stays one, as on the Requests sheet, or a lookup would not find it."""
+    is_number = name.isascii() and name.isdecimal() and len(name) < 11 and str(int(name)) == name
+    return text_cell(int(name) if is_number else name)
 
 
-def place_rows(lines: list[Line], earlier: Earlier) -> tuple[list[Line], set[int]]:
-    """The lines with their rows, and the rows that must stay empty. They are in order, but that a result which the
-    user's formulas point at keeps its row.
-    """
-    pinned, kept = earlier.pinned_rows(), dict[int, int]()
-    if pinned and earlier.ledger:
-        old, new = {line.row: line for line in earlier.ledger.results}, dict(enumerate(lines))
-        for key in _KEYS:
-            rows, sizes = dict(_numbered(old, key)), (Counter(map(key, side.values())) for side in (old, new))
-            before, now = sizes
-            for mark, index in list(_numbered(new, key)):
-                # A request whose times were edited is only known again if it has as many values as before.
-                if mark in rows and (key is not _KEYS[-1] or before[key(new[index])] == now[key(new[index])]):
-                    del old[rows[mark]], new[index]
-                    kept |= {index: rows[mark]} if rows[mark] in pinned else {}
-    free = (row for row in count(2) if row not in pinned)
-    placed = [line._replace(row=kept.get(index) or next(free)) for index, line in enumerate(lines)]
-    return placed, pinned - set(kept.values())
+def _key(cells: list[Cell]) -> Key:
+    values = (cell.value for cell in cells[:KEY_COLUMNS])
+    return tuple(
+        ""
+        if value is None
+        else f"{value:.15g}"
+        if isinstance(value, float)
+        else " ".join(printable(str(value)).split())
+        for value in values
+    )
 
 
 class _Cells:
@@ -56,6 +51,7 @@ class _Cells:
 
     def __init__(self) -> None:
         self._known: dict[object, Cell] = {}
+        self._ids = cache(_id_cell)
 
     def text(self, key: object, make: Callable[[], object]) -> Cell:
         return self._known.get(key) or self._known.setdefault(
@@ -74,7 +70,7 @@ class _Cells:
             for edge in (answer.lower, answer.upper)
         )
         return [
-            text(query.id, lambda: query.id),
+            self._ids(query.id),
             text(answer.scenario, lambda: answer.scenario),
             text(query.subject, lambda: query.subject),
             text(query.measure, lambda: query.measure.term),
@@ -91,31 +87,26 @@ class _Cells:
         ]
 
 
-def write_results(page: Page, calculation: Calculation, lines: list[Line], withdrawn: set[int]) -> None:
-    unit = calculation.inputs.book.context.unit.label
-    times = Text("Time [{unit}]", unit=unit), Text("Until [{unit}]", unit=unit), Text("Duration [{unit}]", unit=unit)
-    titles = header(
-        *(Text("Id"), Text("Scenario"), Text("Subject"), Text("Measure"), Text("Part")),
-        *map(right_header, (*times, Text("Level"), Text("Value"))),
-        Text("Unit"),
-        *map(right_header, (Text("Error"), Text("Lower"), Text("Upper"))),
-        *(Text("Method"), Text("Requirement"), Text("Verdict"), Text("Note")),
-    )
-    cells = _Cells()
-    rows = {line.row: cells.row(answer) for line, answer in zip(lines, calculation.answers, strict=True)}
-    for number in withdrawn:
+def write_results(page: Page, calculation: Calculation, earlier: Earlier) -> list[int]:
+    """Gives the row of each answer."""
+    answers, titles = calculation.answers, titles_in(calculation.inputs.book.context.unit)
+    placing = place(titles, len(answers), lambda: list(map(_key, map(_Cells().row, answers))), earlier)
+    rows = dict(zip(placing.rows, map(_Cells().row, answers), strict=True))
+    for number in placing.withdrawn:
         rows[number] = [text_cell(None)] * (len(titles) - 1) + [text_cell(_WITHDRAWN, "muted")]
         rows[number][VALUE_COLUMN - 1] = text_cell(Text("withdrawn"), "right", "unsure")
     for row in (row for row in rows.values() if row[VALUE_COLUMN - 1].value is None):
         row[VALUE_COLUMN - 1] = text_cell(Text("no answer"), "right", "unsure")  # a blank would count as 0 in a formula
-    empty = [column for column in range(len(titles)) if all(row[column].value is None for row in rows.values())]
-    page.fit_widths([titles, *rows.values()], hidden=empty)
-    page.line(titles)
-    for number in range(2, max(rows, default=1) + 1):
-        shown = list[Cell | None](rows.get(number, ()))
-        for column in empty if shown else ():
-            shown[column] = None
-        page.line(shown)
-    page.sheet.freeze_panes(1, 0)
-    page.sheet.repeat_rows(0)
-    page.sheet.autofilter(0, 0, page.row - 1, len(titles) - 1)
+    indexes = {column - 1: index for index, column in enumerate(placing.columns)}
+    columns = range(max(placing.columns))
+    filled = {column: i for column, i in indexes.items() if any(row[i].value is not None for row in rows.values())}
+    heads = header(*(right_header(title) if index in _NUMBERS else title for index, title in enumerate(titles)))
+    lines = {number: [row[filled[c]] if c in filled else None for c in columns] for number, row in rows.items()}
+    lines[placing.header_row] = [heads[indexes[column]] if column in indexes else None for column in columns]
+    page.fit_widths(list(lines.values()), hidden=[column for column in columns if column not in filled])
+    for number in range(1, max(lines) + 1):
+        page.line(lines.get(number, ()))
+    page.sheet.freeze_panes(placing.header_row, 0)
+    page.sheet.repeat_rows(placing.header_row - 1)
+    page.sheet.autofilter(placing.header_row - 1, 0, page.row - 1, columns[-1])
+    return placing.rows

@@ -1,11 +1,11 @@
 """Adding our sheets to a user's workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from relsheet.errors import Problem
+from relsheet.errors import Place, Problem
 from relsheet.report.record import Run
 from relsheet.report.render import render_note
-from relsheet.text import Text, show
+from relsheet.text import Text, quoted, show
 from relsheet.version import __version__
 from relsheet.workbook.graft import Host
 from relsheet.workbook.ledger import Ledger, Line
@@ -13,7 +13,7 @@ from relsheet.workbook.output.audit import write_audit
 from relsheet.workbook.output.curves import layout, write_curves
 from relsheet.workbook.output.page import NewBook
 from relsheet.workbook.output.problems import write_problems
-from relsheet.workbook.output.results import place_rows, write_results
+from relsheet.workbook.output.results import write_results
 from relsheet.workbook.output.summary import write_summary
 
 TITLES = {"summary": Text("Summary"), "results": Text("Results"), "curves": Text("Curves"), "audit": Text("Audit")}
@@ -21,7 +21,7 @@ _PROBLEMS = "problems"
 
 
 def _received(host: Host, book: NewBook, roles: Sequence[str]) -> bytes:
-    seals = {role: (page.digest, page.charts) for role, page in zip(roles, book.pages, strict=True)}
+    seals = {role: page.seal for role, page in zip(roles, book.pages, strict=True)}
     return host.receive(book.finish(), seals)
 
 
@@ -30,21 +30,40 @@ def without_problems(data: bytes) -> Host:
     return Host(host.without(_PROBLEMS)) if _PROBLEMS in host.outputs and not host.contents.is_locked else host
 
 
-def with_output(data: bytes, run: Run) -> tuple[bytes, dict[str, str]]:
-    """The workbook with its output sheets added or replaced; and the new names of those that the user had typed on."""
+def with_output(data: bytes, run: Run) -> tuple[bytes, list[Problem]]:
+    """The workbook with its output sheets added or replaced, and warnings about what the user had done with them."""
     host, calculation = without_problems(data), run.calculation
     names = host.names_for({role: show(title) for role, title in TITLES.items()})
-    lines, withdrawn = place_rows([Line.of(answer) for answer in calculation.answers], host.earlier)
-    ledger = Ledger(__version__, Ledger.inputs_of(calculation.inputs.book.tables), lines)
     book = NewBook()
     summary, results, curves, audit = (
         book.page(names[role], landscape=role in ("results", "audit")) for role in TITLES
     )
     write_summary(summary, render_note(run, names), layout(calculation.curves), curves.name)
-    write_results(results, calculation, lines, withdrawn)
+    lines = list(map(Line.of, calculation.answers, write_results(results, calculation, host.earlier)))
+    ledger = Ledger(__version__, Ledger.inputs_of(calculation.inputs.book.tables), lines)
     write_curves(curves, calculation.curves)
     write_audit(audit, run, ledger)
-    return _received(host, book, list(TITLES)), host.kept
+    warnings = list(_warnings(host, ledger))
+    return _received(host, book, list(TITLES)), warnings
+
+
+def _warnings(host: Host, ledger: Ledger) -> Iterator[Problem]:
+    for old, new in host.kept.items():
+        cause = Text(
+            "You had added to this sheet, so it is kept as {name}. Delete that when you no longer need it.",
+            name=quoted(new),
+        )
+        yield Problem("warning", Place(old), cause)
+    earlier = host.earlier
+    for sheet in (
+        sheet for role, sheet in earlier.sheets.items() if role != "results" and earlier.is_referred_to(sheet)
+    ):
+        if not earlier.ledger or earlier.ledger.inputs_digest != ledger.inputs_digest:
+            cause = Text(
+                "Formulas of yours point at this sheet, whose rows may have moved. Check them, and point them at the "
+                "results sheet, where each value keeps its place."
+            )
+            yield Problem("warning", Place(sheet.name), cause)
 
 
 def with_problems(data: bytes, problems: Sequence[Problem]) -> bytes:

@@ -80,6 +80,7 @@ class _Layout(HTMLParser):
             fits = len(self._widths) == len(cells) and sum(self._widths) <= _COLUMNS
             is_signed = any("sign" in cell.styles for cell in cells)
             self._kept += [self._page.row] * ("header" in cells[0].styles or is_signed)
+            self._page.signature_rows += [self._page.row + 1] * is_signed
             self._page.line(cells, self._widths if fits else [_COLUMNS // len(cells)] * len(cells), 12.0 * is_signed)
         elif tag == "li" and not self._in_cell and self._page.row < _MOST_ROWS:
             self._page.line([Cell("•"), Cell(self._taken(), self._styles)], [1, _COLUMNS - 1])
