@@ -9,7 +9,7 @@ import numpy as np
 
 from relsheet.numerics.arrays import EPS, Array
 
-_STEP = 0.01  # in standard deviations
+_SPACING = 0.01  # in standard deviations
 _MOST_ROUNDS = 150
 
 
@@ -23,31 +23,31 @@ class Summit(NamedTuple):
 
 
 def _derivatives(
-    function: Callable[[Array], float], x: Array, height: float, axes: Array
+    function: Callable[[Array], float], x: Array, height: float, axes: Array, spacing: float
 ) -> tuple[Array, Array, float]:
     """The gradient and the information along the columns of `axes`, and the error of the gradient."""
-    values = np.array([[function(x + k * _STEP * axis) for k in (-2, -1, 1, 2)] for axis in axes.T])
-    gradient = values @ np.array([1, -8, 8, -1]) / (12 * _STEP)
-    information = np.diag(2 * height - values[:, 1] - values[:, 2]) / _STEP**2
+    values = np.array([[function(x + k * spacing * axis) for k in (-2, -1, 1, 2)] for axis in axes.T])
+    gradient = values @ np.array([1, -8, 8, -1]) / (12 * spacing)
+    information = np.diag(2 * height - values[:, 1] - values[:, 2]) / spacing**2
     for i, j in combinations(range(x.size), 2):
-        both = sum(function(x + sign * _STEP * (axes[:, i] + axes[:, j])) for sign in (-1, 1))
+        both = sum(function(x + sign * spacing * (axes[:, i] + axes[:, j])) for sign in (-1, 1))
         information[i, j] = information[j, i] = (
-            (2 * height - both) / _STEP**2 - information[i, i] - information[j, j]
+            (2 * height - both) / spacing**2 - information[i, i] - information[j, j]
         ) / 2
-    rough = (values[:, 2] - values[:, 1]) / (2 * _STEP)
-    return gradient, information, float(np.abs(gradient - rough).max()) * 4 * _STEP**2
+    rough = (values[:, 2] - values[:, 1]) / (2 * spacing)
+    return gradient, information, float(np.abs(gradient - rough).max()) * 4 * spacing**2
 
 
 def climb(function: Callable[[Array], float], x: Array) -> Summit | None:
     """Newton's method, on axes that are rescaled to the curvature as it goes. None if there is no proper maximum."""
-    height, axes = function(x), 0.05 * np.eye(x.size)
+    height, axes, spacing = function(x), 0.05 * np.eye(x.size), _SPACING
     for _ in range(_MOST_ROUNDS if math.isfinite(height) else 0):
-        gradient, information, doubt = _derivatives(function, x, height, axes)
+        gradient, information, doubt = _derivatives(function, x, height, axes, spacing)
         if not np.isfinite(information).all() or not np.isfinite(gradient).all():
             axes = axes / 8
             continue
         sizes, directions = np.linalg.eigh(information)
-        noise = 64 * EPS * (abs(height) + 10) / _STEP
+        noise = 64 * EPS * (abs(height) + 10) / spacing
         step = directions @ (gradient @ directions / np.maximum(np.abs(sizes), 1e-9))
         length = float(np.linalg.norm(step))
         if length < 1e-9 + 4 * noise and sizes.min() > 1e-4 and sizes.max() < 4:
@@ -58,10 +58,12 @@ def climb(function: Callable[[Array], float], x: Array) -> Summit | None:
                 inverse.T @ information @ inverse,
                 (length + doubt + noise) / min(sizes.min(), 1.0),
             )
+        if length < 100 * doubt and doubt > noise / 4:  # far from a parabola: the differences are too coarse
+            spacing /= 2
         move = axes @ step
         move *= min(1.0, 2 / (float(np.abs(move).max()) or 1.0))
         for _ in range(40):
-            if (higher := function(x + move)) >= height - 4 * noise * _STEP:
+            if (higher := function(x + move)) >= height - 4 * noise * spacing:
                 x, height = x + move, higher
                 break
             move /= 2

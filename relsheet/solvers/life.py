@@ -22,6 +22,10 @@ def survived(spent: Approx) -> Approx:
     return spent.monotone(lambda h: np.exp(-h), least=0.0)
 
 
+def rate_of(law: Law, t: Array) -> Approx:
+    return Approx.relative(law.hazard(t), law.errors(t)[1], law.method)
+
+
 def failed(spent: Approx) -> Approx:
     """1 - exp(-H)."""
     return spent.monotone(lambda h: 0.0 - np.expm1(-h), least=0.0)

@@ -15,7 +15,7 @@ from relsheet.numerics.beats import Beat, common_period
 from relsheet.text import Text
 
 NO_LIMIT = Text(
-    "Periodic tests make this rise and fall for ever, so it has no limit. Ask for its mean (such as "
+    "Periodic tests or fixed times make this rise and fall for ever, so it has no limit. Ask for its mean (such as "
     "mean_unavailability) at inf, or for a finite time."
 )
 NO_COMMON_PERIOD = Text(

@@ -18,8 +18,8 @@ from relsheet.numerics.beats import Beat
 from relsheet.solvers.component import Component
 from relsheet.solvers.life import LawLife, Life
 from relsheet.solvers.process import Course, Process
-from relsheet.solvers.simulation.measures import SimulatedLife, SimulatedProcess
-from relsheet.solvers.systems.routes import sampler_of
+from relsheet.solvers.simulation.measures import SimulatedLife
+from relsheet.solvers.systems.routes import SystemSolver, sampler_of
 from relsheet.solvers.systems.structure import Leaf
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.distribution import lasts, law_in_words, law_of
@@ -164,7 +164,7 @@ class ItemSubject(Subject[Item]):
         return Costs(self.up_time, self.row.planned_cost, self.row.failure_cost)
 
     def simulated(self, facet: str) -> object | None:
-        process = SimulatedProcess(sampler_of(self.block, self.trial), not self.row.test_interval)
+        process = SystemSolver(self.block, self.block.component.tolerance, self.trial).simulated
         operating = SimulatedLife(sampler_of(Leaf(self.name, Component(self.life_law), self.name), self.trial))
         return {
             "process": process,

@@ -295,3 +295,17 @@ def test_overlaps_are_merged_and_a_restoration_before_its_failure_is_an_error():
     holds(model.one("l", "mdt"), 20)
     (error,) = log_of((30, 10), start=0, end=100).errors()
     assert error.startswith("Outages!D2: The restoration comes before")
+
+
+def test_a_normal_law_whose_mean_is_small_beside_its_spread():
+    times = [23, 94, 265, 943, 1150, 1284, 1403, 1468]
+    found = Sheets(
+        Lifetimes=[{"Data set": "d", "Time": time} for time in times], Distributions="Name|Family|Data\nf|normal|d"
+    ).parts("f", "parameters")
+    best = optimize.minimize(
+        lambda x: -stats.truncnorm.logpdf(times, -x[0] / x[1], np.inf, *x).sum(),
+        [500, 700],
+        method="Nelder-Mead",
+        options={"xatol": 1e-4, "fatol": 1e-13},
+    )
+    assert [found["mean"].value, found["sd"].value] == pytest.approx(best.x, rel=1e-5)

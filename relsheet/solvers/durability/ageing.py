@@ -12,6 +12,7 @@ from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, SAME_TIME, Array, distinct
 from relsheet.numerics.beats import marks_of
 from relsheet.numerics.zeros import refined, rising_zeros
+from relsheet.solvers.life import rate_of
 from relsheet.text import Text
 
 CLASSES = {(): "constant", (1,): "ageing", (-1,): "rejuvenating", (-1, 1): "u-shaped", (1, -1): "hump-shaped"}
@@ -41,10 +42,6 @@ def with_beats(law: Law, grid: Array, index: int) -> Array:
     low, high = grid[max(index - 1, 0)], grid[min(index + 1, grid.size - 1)]
     marks = marks_of(law.beats, low, high)
     return distinct(np.r_[grid, refined(distinct(np.r_[low, marks, marks * (1 - 1e-11), high]), 3)])
-
-
-def rate_of(law: Law, t: Array) -> Approx:
-    return Approx.relative(law.hazard(t), law.errors(t)[1], law.method)
 
 
 def ageing_class(law: Law) -> str:

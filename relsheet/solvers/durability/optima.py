@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relsheet.errors import NoAnswer
 from relsheet.laws.base import Law
 from relsheet.laws.empirical import Empirical
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import SAME_TIME, Array
 from relsheet.numerics.zeros import rising_zeros
-from relsheet.solvers.durability.ageing import rate_of, search_grid, with_beats
-from relsheet.solvers.life import LawLife
+from relsheet.solvers.durability.ageing import search_grid, with_beats
+from relsheet.solvers.life import LawLife, rate_of
+from relsheet.text import Text
 
 
 class Optimum(NamedTuple):
@@ -42,6 +44,8 @@ def _best(law: Law, loss: Callable[[Array], Approx], slope: Callable[[Array], Ap
 def best_service_life(law: Law) -> Optimum:
     """The greatest t·R(t), where t·λ(t) = 1 (lecture notes, 6)."""
     never = Approx(math.inf, 0.0, Method.OPTIMISATION)
+    if not law.end:
+        raise NoAnswer(Text("It is down from the start, so it has no service life. Check its inputs."))
     if law.domain[1] == math.inf and law.tail_power < 1:
         return Optimum(never, never)
     life = LawLife(law)

@@ -31,6 +31,8 @@ class ResourceLaw(Law):
         self.tail_rate = float((a * a if b <= r * a else b * b if a <= r * b else both) / 2)
         if not self._used.all():
             self.tail_rate = float(max(a, b) ** 2 / 2)
+        if (sure := self._used & (usage.variances == 0)).any():
+            self.end = float(time_to_use(limits[sure], usage.means[sure], -9 * usage.spreads[sure]).min())
 
     def cumulative_hazard(self, t: Array) -> Array:
         a, b = self._usage.standard(self._limits, np.maximum(t, TINY))

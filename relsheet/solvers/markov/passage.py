@@ -116,7 +116,7 @@ class Passage(Law):
         self._stretches.append(_Stretch(time, found[0], found[0] * found[2], flow))
 
     def _hazards(self, t: Array) -> Array:
-        if not np.array_equal(t, self._last[0]):
+        if not t.size or not np.array_equal(t, self._last[0]):
             self._last = t.copy(), self._compute(t.ravel()).reshape(4, *t.shape)
         return self._last[1]
 

@@ -73,10 +73,10 @@ class Sampler:
         most: Array | float | None = None,
         settled: bool = False,
         one_event: Array | float = math.nan,
-        is_start: Array | bool = False,
+        is_aside: Array | bool = False,
     ) -> Approx:
         """Means or ratios. `most` is the largest that one history can give; or `one_event` is what one event adds.
-        Quantities at time 0 (`is_start`) do not keep it going.
+        Those that are `is_aside`, such as values at time 0, do not keep it going.
 
         The half-width is the normal one plus room for what has not been seen, so it is never 0.
         """
@@ -93,7 +93,7 @@ class Sampler:
             error = np.hypot(self.quantile * spread, self._unseen * scale) / sums[1]
             # A probability near 1 is given a tenth of the budget to make its complement as good.
             nearer = np.minimum(value, most - value) if most is not None and spent < 0.1 else value
-            if histories >= _FEWEST and ((error <= AIM * nearer) | np.isinf(value) | (scale == 0) | is_start).all():
+            if histories >= _FEWEST and ((error <= AIM * nearer) | np.isinf(value) | (scale == 0) | is_aside).all():
                 break
         if np.isnan(error).all():
             raise TooMuchWork(

@@ -11,11 +11,12 @@ from relsheet.numerics.arrays import Array
 from relsheet.numerics.beats import common_period
 from relsheet.solvers.life import Life
 from relsheet.solvers.process import NO_LIMIT, Course, Cycle, Process
-from relsheet.solvers.simulation.estimates import AIM, Sampler
-from relsheet.solvers.simulation.walker import Walker
+from relsheet.solvers.simulation.estimates import AIM, Observe, Sampler
+from relsheet.solvers.simulation.walker import UNSETTLED, Walker
 from relsheet.text import Text
 
 _WARM_UP = 10  # times the model's memory
+_DRIFT = 4.0  # standard errors
 
 
 def readings(walker: Walker, t: Array, read: Callable[[Walker], Array], to_first_failure: bool = False) -> Array:
@@ -34,9 +35,10 @@ def gains(walker: Walker, start: Array, duration: Array, read: Callable[[Walker]
 
 
 def long_run_window(walker: Walker) -> tuple[Array, Array]:
-    """A start late enough to have forgotten time 0, and a length of whole periods."""
-    beats = getattr(walker, "beats", ())
-    period = (common_period(beats) if beats else None) or walker.pace
+    """A start late enough to have forgotten time 0, and a length of an even number of periods."""
+    if walker.memory == math.inf:
+        raise NoAnswer(UNSETTLED)
+    period = 2 * ((common_period(walker.beats) if walker.beats else None) or walker.pace)
     length = period * math.ceil(_WARM_UP * max(walker.memory, walker.pace) / period)
     return np.array([_WARM_UP * walker.memory]), np.array([length])
 
@@ -48,7 +50,7 @@ class SimulatedProcess(Process):
     def at(self, course: Course, t: Array) -> Approx:
         most = 1.0 if course.is_probability else None
         return self.sampler.estimate(
-            lambda walker: readings(walker, t, lambda w: w.value(course)), most, is_start=t == 0
+            lambda walker: readings(walker, t, lambda w: w.value(course)), most, is_aside=t == 0
         )
 
     def total(self, course: Course, start: Array, duration: Array) -> Approx:
@@ -67,12 +69,25 @@ class SimulatedProcess(Process):
         return self.sampler.estimate(lambda walker: self._survival(walker, start, duration), 1.0)
 
     def _long_run(self, walker: Walker, *courses: Course) -> Array:
-        start, length = long_run_window(walker)
-        return gains(walker, start, length, lambda w: np.array([w.total(course) for course in courses]))[0] / length
+        """[the whole window or its later half, course, history]."""
+        (start,), (length,) = long_run_window(walker)
+        starts, lengths = start + length * np.array([0.0, 0.5]), length * np.array([1.0, 0.5])
+        found = gains(walker, starts, lengths, lambda w: np.array([w.total(course) for course in courses]))
+        return found / lengths[:, None, None]
+
+    def _settled(self, observe: Observe, most: float | None, count: int) -> Approx:
+        """Of so many quantities, which are then given again for the later half. That must agree with the whole."""
+        found = self.sampler.estimate(observe, most, settled=True, is_aside=np.arange(2 * count) >= count)
+        whole, later = found[:count], found[count:]
+        if (
+            np.abs(whole.value - later.value) * self.sampler.quantile > _DRIFT * np.fmax(whole.error, later.error)
+        ).any():
+            raise NoAnswer(UNSETTLED)
+        return whole
 
     def average(self, course: Course) -> Approx:
         most = 1.0 if course.is_probability else None
-        return self.sampler.estimate(lambda walker: self._long_run(walker, course), most, settled=True)[0]
+        return self._settled(lambda walker: self._long_run(walker, course)[:, 0], most, 1)[0]
 
     def limit(self, course: Course) -> Approx:
         if not self._has_limit:
@@ -81,7 +96,7 @@ class SimulatedProcess(Process):
 
     def limit_interval_reliability(self, duration: Array) -> Approx:
         def observe(walker: Walker) -> Array:
-            return self._survival(walker, np.full(duration.size, _WARM_UP * walker.memory), duration)
+            return self._survival(walker, np.repeat(long_run_window(walker)[0], duration.size), duration)
 
         if not self._has_limit:
             raise NoAnswer(NO_LIMIT)
@@ -90,9 +105,9 @@ class SimulatedProcess(Process):
     def cycle(self) -> Cycle:
         def observe(walker: Walker) -> tuple[Array, Array]:
             found = self._long_run(walker, Course.UP, Course.DOWN, Course.FAILURES)
-            return found[:2], found[2:]
+            return found[:, :2].reshape(4, -1), found[[0, 0, 1, 1], 2]
 
-        found = self.sampler.estimate(observe, settled=True)
+        found = self._settled(observe, None, 2)
         return Cycle(found[0], found[1])
 
     def vesely_rate(self, t: Array) -> Approx:
@@ -117,7 +132,7 @@ class SimulatedLife(Life):
         return np.where(walker.up, math.inf, walker.now)
 
     def unreliability(self, t: Array) -> Approx:
-        return self.sampler.estimate(lambda walker: 1.0 * _by(self._lives(walker, t.max()), t), 1.0, is_start=t == 0)
+        return self.sampler.estimate(lambda walker: 1.0 * _by(self._lives(walker, t.max()), t), 1.0, is_aside=t == 0)
 
     def reliability(self, t: Array) -> Approx:
         return self.sampler.estimate(lambda walker: 1.0 - _by(self._lives(walker, t.max()), t), 1.0)

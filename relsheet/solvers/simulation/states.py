@@ -22,6 +22,17 @@ class Clock(NamedTuple):
     law: Law
 
 
+def _stay(clock: Clock, clocks: Sequence[Clock], exits: Array) -> float:
+    """How long the stay that is met at a random moment may last in the clock's state."""
+    laws = [other.law for other in clocks if other.source == clock.source]
+    means = [
+        float(law.mean) + float(law.variance) / float(law.mean) if law.tail_power > 2 else math.inf
+        for law in laws
+        if law.end
+    ]
+    return min([*means, 1 / exits[clock.source] if exits[clock.source] else math.inf])
+
+
 class StateWalker(Walker):
     """`chain` holds the constant rates. With `times`, it also adds up the time in each state."""
 
@@ -35,7 +46,7 @@ class StateWalker(Walker):
         self._exits = exits_of(chain.rates)
         starts = np.repeat(np.arange(self._exits.size), np.diff(chain.rates.indptr))
         self._ladder = np.cumsum(chain.rates.data / self._exits[starts])
-        stays = [1 / rate for rate in self._exits if rate] + [clock.law.peaks[0].centre for clock in clocks]
+        stays = [1 / rate for rate in self._exits if rate] + [_stay(clock, clocks, self._exits) for clock in clocks]
         self.memory, self.pace = 4 * max(stays, default=0.0), max(stays, default=1.0)
         self.state = random.choice(self._exits.size, count, p=chain.initial / chain.initial.sum())
         self._left, self._age, self._target = np.zeros(count), np.zeros(count), self.state.copy()

@@ -9,8 +9,10 @@ from relsheet.laws.elementary import Exponential
 from relsheet.numerics.arrays import SAME_TIME, Array
 from relsheet.solvers.component import Component
 from relsheet.solvers.process import Course
+from relsheet.solvers.simulation.settling import keeps_time, rhythms, time_left
 from relsheet.solvers.simulation.walker import Walker, refuse_fixed_times
 from relsheet.solvers.systems.rules import Rules
+from relsheet.solvers.systems.structure import lacks_crews
 
 _UP, _HIDDEN, _REPAIR, _LOST = range(4)
 
@@ -45,13 +47,26 @@ class SystemWalker(Walker):
         self._length = np.array([part.up.sample(random, count) for part in parts])
         self._left = self._length.copy()
         if settled:
-            self._left *= np.where(
-                [[isinstance(part.up, Exponential)] for part in parts], 1.0, random.random(self._left.shape)
-            )
-            self._left[np.array([[part.down is None] for part in parts]) & (self._left < math.inf)] = 0.0
+            self._settle(parts)
         self._stage[self._left == 0], self._left[self._left == 0] = _LOST, math.inf
         self._ticking = np.ones(self._stage.shape, dtype=bool)
         self._follow_rules(np.arange(count))
+
+    def _settle(self, parts: list[Component]) -> None:
+        """Each item that runs is met at a random moment of its cycle, and each spare at one of its life."""
+        together = rhythms(parts, any(gate.has_spares or lacks_crews(gate) for gate in self._rules.gates))
+        self.beats = [*self.beats, *together]
+        runs = self._rules.running(self._rules.working(np.ones((len(parts), 1), dtype=bool)))[:, 0]
+        for row, part in enumerate(parts):
+            if part.down is None:
+                self._left[row, self._left[row] < math.inf] = 0.0
+            elif not (together and keeps_time(part)):
+                self._left[row] = time_left(part.up, self.random, self.count)
+                up, down = float(part.up.mean), float(part.down.mean)
+                if runs[row] and 0 < down < math.inf and not part.test:
+                    repaired = self.random.random(self.count) * (up + down) < down
+                    self._stage[row, repaired] = _REPAIR
+                    self._left[row, repaired] = time_left(part.down, self.random, int(repaired.sum()))
 
     def _follow_rules(self, rows: Array) -> None:
         stage, before = self._stage.take(rows, 1), self._ticking.take(rows, 1)

@@ -2,17 +2,25 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
 from relsheet.errors import NoAnswer
 from relsheet.numerics.arrays import SAME_TIME, Array
+from relsheet.numerics.beats import Beat
 from relsheet.solvers.process import Course
 from relsheet.text import Text
 
 NO_INTENSITY = Text(
     "Some times here are fixed, so simulation cannot tell an intensity at one moment. Ask for its mean over an "
     "interval."
+)
+
+
+UNSETTLED = Text(
+    "This does not forget its start within what can be simulated, so its long run is not computed. Ask for a mean "
+    "over a long interval."
 )
 
 
@@ -29,6 +37,8 @@ class Walker(ABC):
     """How long the start is remembered."""
     pace = 1.0
     """A time in which something happens."""
+    beats: Sequence[Beat] = ()
+    """What repeats for ever."""
 
     def __init__(self, random: np.random.Generator, count: int, budget: float) -> None:
         self.random, self.count, self.budget = random, count, budget

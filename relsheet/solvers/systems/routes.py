@@ -18,6 +18,7 @@ from relsheet.solvers.process import Process
 from relsheet.solvers.renewal.unrepaired import Unrepaired
 from relsheet.solvers.simulation.estimates import Sampler, Trial
 from relsheet.solvers.simulation.measures import SimulatedLife, SimulatedProcess
+from relsheet.solvers.simulation.settling import keeps_time
 from relsheet.solvers.simulation.system import SystemWalker
 from relsheet.solvers.systems import structure
 from relsheet.solvers.systems.capacity import Capacities
@@ -59,7 +60,8 @@ class SystemSolver:
 
     @cached_property
     def simulated(self) -> SimulatedProcess:
-        return SimulatedProcess(self.sampler, not any(leaf.component.test for leaf in structure.leaves_of(self.top)))
+        parts = (leaf.component for leaf in structure.leaves_of(self.top))
+        return SimulatedProcess(self.sampler, not any(part.test or keeps_time(part) for part in parts))
 
     @cached_property
     def _factored(self) -> Block:
