@@ -69,7 +69,7 @@ def _money(value: Approx | float) -> Figure:
 
 @measure(
     Text("Mean and deviation of the cycles and the work used by t, and their correlation"),
-    "",
+    "E x1 = t/T1, E x2 = ρt, Var x1 = d1·t/T1³, Var x2 = (d2 + ρ²d1 - 2ρc)·t/T1, ρ = T2/T1",
     f"{_NOTES} 2",
     Needs.TIME,
     MIXED,

@@ -126,7 +126,14 @@ class LogSubject(Subject[Outage]):
         merged: list[list[float]] = []
         first = 0
         for failed, restored, row in outages:
-            if not merged or (failed >= merged[-1][1] and failed > merged[-1][0]):
+            if not merged or failed >= merged[-1][1]:
+                if merged and failed == merged[-1][0]:
+                    cause = Text(
+                        "The unit also fails at this moment in {other}. Both count; if one repeats the other, delete "
+                        "it.",
+                        other=self._group.place("failed", first).cell,
+                    )
+                    self.context.problems.warn(self._group.place("failed", row), cause)
                 merged.append([failed, restored])
                 first = row
                 continue

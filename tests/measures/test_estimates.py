@@ -309,3 +309,9 @@ def test_a_normal_law_whose_mean_is_small_beside_its_spread():
         options={"xatol": 1e-4, "fatol": 1e-13},
     )
     assert [found["mean"].value, found["sd"].value] == pytest.approx(best.x, rel=1e-5)
+
+
+def test_two_replacements_on_one_day_both_count():
+    model = Sheets(Outages="Log|Unit|Failed|Restored|Observed to\nl|a|5|5|10\nl|a|5|5\nl|b|||10")
+    holds(model.one("l", "expected_failures", 10), 1)
+    assert "Both count" in model.warnings()[0]

@@ -1,0 +1,186 @@
+"""Public benchmarks and data, each run from workbook to workbook by the command line."""
+
+import csv
+import json
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from benchmarks.measuring import RELSHEET, process
+from relsheet.workbook.inputs import input_workbook
+from validation import independent
+from validation.figures import Table
+
+TREES = {
+    "baobab1": "1.01708e-4",
+    "baobab2": "7.13018e-4",
+    "baobab3": "2.24117e-3",
+    "chinese": "1.17058e-3",
+    "das9201": "0.0134237",
+    "das9204": "2.16942e-11",
+    "das9205": "1.38408e-8",
+    "das9207": "0.346696",
+    "das9208": "0.0130179",
+    "das9209": "1.05800e-13",
+    "edf9201": "0.324591",
+    "edf9202": "0.781302",
+}
+CUT_SETS = {"baobab1": "46188", "chinese": "392", "edf9201": "579720"}
+STORM = {
+    "cluster_N2": [
+        ("unavailability", 20, "2.201599927e-6"),
+        ("unreliability", 2000, "0.001158395575"),
+        ("madt", 2000, "0.004659192406"),
+    ],
+    "embedded": [("unreliability", 12, "0.009035237302"), ("madt", 12, "0.02802901538"), ("mttf", None, "424.1375030")],
+}
+FAILURE_TIMES = (
+    *("automotive", "bearing_cage", "circuit_breaker", "genfan", "insulating_fluid_34kV", "lz_ball_bearings"),
+    *("nist_weibull", "power_transformer", "proschan_aircon", "shock_absorber", "turbine_cracks", "turbine_wheels"),
+)
+TITLES = ("relsheet", "Agrees", "Whole run")
+
+
+@cache
+def read(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def run(sheets):
+    """The values, and the time and memory of the run."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "in.xlsx")).write_bytes(input_workbook(sheets))
+        command = *RELSHEET, "run", path, "-o", Path(folder, "out.xlsx")
+        done = subprocess.run([*command, "--json"], capture_output=True, check=False)
+        if done.returncode:
+            raise SystemExit(done.stdout.decode()[-2000:])
+        return [row["value"] for row in json.loads(done.stdout)["results"]], str(process(*command, repeats=1))
+
+
+def tree_sheets(path):
+    """Of a coherent tree in the Open-PSA format, whose first gate is its top."""
+    root, systems = ElementTree.parse(path).getroot(), []
+    for gate in root.iter("define-gate"):
+        (logic,) = gate
+        members = [member.get("name") for member in logic] or [logic.get("name")]
+        fatal = {"or": 1, "and": len(members)}.get(logic.tag) or int(logic.get("min", 1))
+        systems.append(
+            {"Name": gate.get("name"), "Structure": "k of n", "K": len(members) - fatal + 1, "Members": members}
+        )
+    events = root.iter("define-basic-event")
+    items = [{"Name": event.get("name"), "Probability": float(event[0].get("value"))} for event in events]
+    measures = ("unavailability", "cut_set_count", "minimal_cut_sets", "birnbaum_importance")
+    return {
+        "Items": items,
+        "Systems": systems,
+        "Requests": [{"Subject": systems[0]["Name"], "Measure": m} for m in measures],
+    }
+
+
+def trees(folder):
+    table = Table(
+        "## Fault trees\n\n`DATA/fault-trees`: the coherent Aralia trees, as OpenPRA republishes them (CC0), beside "
+        "SCRAM's figures. Each run also lists\nthe likeliest cut sets and every event's importance.",
+        ("Tree", "Measure", "SCRAM", *TITLES),
+    )
+    for name, figure in TREES.items():
+        values, cost = run(tree_sheets(folder / f"{name}.xml"))
+        table.add((name, "`unavailability`"), figure, values[0], cost)
+        if name in CUT_SETS:
+            table.add((name, "`cut_set_count`"), CUT_SETS[name], values[1], "")
+    return table
+
+
+def chains(folder):
+    table = Table(
+        "## Markov chains\n\n`DATA/markov`: states and transitions of the Quantitative Verification Benchmark Set "
+        "(CC BY 4.0), beside the figures that\nStorm gave there; `cluster_N16` beside SciPy's `expm_multiply`. Times "
+        "are "
+        "in hours.",
+        ("Chain", "Measure", "Theirs", *TITLES),
+    )
+    for name in ("cluster_N2", "cluster_N16", "embedded"):
+        states, moves = (read(folder / f"{name}_{part}.csv") for part in ("states", "transitions"))
+        up = np.array([row["minimum"] == "1" if "minimum" in row else row["down"] == "0" for row in states])
+        moves = [(int(row["from"]), int(row["to"]), float(row["rate"])) for row in moves if row["from"] != row["to"]]
+        figures = STORM.get(name) or independent.chain_figures(moves, up)
+        rate = "Rate [1/s]" if name == "embedded" else "Rate"
+        values, cost = run(
+            {
+                "States": [{"Model": name, "State": f"s{i}", "Up": bool(flag)} for i, flag in enumerate(up)],
+                "Transitions": [{"Model": name, "From": f"s{a}", "To": f"s{b}", rate: r} for a, b, r in moves],
+                "Requests": [{"Subject": name, "Measure": measure, "Time": time} for measure, time, _ in figures],
+            }
+        )
+        costs = iter([cost])
+        for (measure, time, figure), value in zip(figures, values, strict=True):
+            what = f"{name}, {up.size:,} states", f"`{measure}`" + (f" at {time}" if time else "")
+            table.add(what, figure, value, next(costs, ""))
+    return table
+
+
+def lifetime(row):
+    first, second = list(row.values())[:2]
+    if "hours_between" in row:
+        return {"Time": float(second)}
+    if "failed" in row:
+        status, entry = "failed" if float(row["failed"]) else "suspended", float(row.get("entry_age", 0))
+        return {"Time": float(first), "Status": status, "Count": int(row.get("count", 1)), "Entry": entry}
+    ending = {"Until": float(second)} if second else {"Status": "suspended"}
+    return {"Time": float(first), "Count": int(row["count"]), **ending}
+
+
+def log_rows(name, rows):
+    if name == "valve_seats":
+        ends = {row["engine"]: float(row["days"]) for row in rows if row["replaced"] == "0"}
+        days = [(row["engine"], float(row["days"])) for row in rows if row["replaced"] == "1"]
+        return [(unit, day, day) for unit, day in days], ends
+    outages = [(row["node"], float(row["down_day"]), float(row["up_day"])) for row in rows]
+    return outages, dict.fromkeys((unit for unit, _, _ in outages), 349.0)
+
+
+def field_data(folder):
+    table = Table(
+        "## Field data\n\n`DATA/lifetimes`: data sets from the NIST e-Handbook, R's `survival`, `SMRD.data` and "
+        "`trtools`, `reliability` (Krivtsov and\nCase, SAE 1999-01-3220), RTE's `relife` and the InfiniteHBD trace. "
+        "Weibull fits stand beside a direct search of the likelihood\nby SciPy, and logs beside a direct count. Each "
+        "run of a data set also fits and ranks all families.",
+        ("Data", "Measure", "Independent", *TITLES),
+    )
+    for name in FAILURE_TIMES:
+        rows = [{"Data set": name, **lifetime(row)} for row in read(folder / f"{name}.csv")]
+        values, cost = run(
+            {
+                "Lifetimes": rows,
+                "Distributions": [{"Name": "fit", "Family": "weibull", "Data": name}],
+                "Requests": [{"Subject": "fit", "Measure": "parameters"}, {"Subject": name, "Measure": "best_fit"}],
+            }
+        )
+        shape, scale = independent.weibull_fit(rows)
+        table.add((name, "shape"), f"{shape:.7g}", values[0], cost)
+        table.add((name, "scale"), f"{scale:.7g}", values[1], "")
+    for name, measure, time, count in (
+        ("gpu_cluster_faults", "mean_unavailability", 349, independent.share_down),
+        ("valve_seats", "expected_failures", 600, independent.failures_by),
+    ):
+        outages, ends = log_rows(name, read(folder / f"{name}.csv"))
+        rows = [{"Unit": unit, "Failed": down, "Restored": up, "Observed to": ends[unit]} for unit, down, up in outages]
+        rows += [{"Unit": unit, "Observed to": ends[unit]} for unit in ends.keys() - {row["Unit"] for row in rows}]
+        values, cost = run(
+            {
+                "Settings": {"Time unit": "d"},
+                "Outages": [{"Log": name, **row} for row in rows],
+                "Requests": [{"Subject": name, "Measure": measure, "Time": time}],
+            }
+        )
+        table.add((name, f"`{measure}` by day {time}"), f"{count(outages, ends, time):.7g}", values[0], cost)
+    return table
+
+
+def tables(folder):
+    return [trees(folder / "fault-trees"), chains(folder / "markov"), field_data(folder / "lifetimes")]
