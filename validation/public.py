@@ -25,7 +25,7 @@ TREES = {
     "das9205": "1.38408e-8",
     "das9207": "0.346696",
     "das9208": "0.0130179",
-    "das9209": "1.05800e-13",
+    "das9209": "1.058e-13",
     "edf9201": "0.324591",
     "edf9202": "0.781302",
 }
@@ -85,7 +85,7 @@ def tree_sheets(path):
 def trees(folder):
     table = Table(
         "## Fault trees\n\n`DATA/fault-trees`: the coherent Aralia trees, as OpenPRA republishes them (CC0), beside "
-        "SCRAM's figures. Each run also lists\nthe likeliest cut sets and every event's importance.",
+        "the figures reported for SCRAM.\nEach run also lists the likeliest cut sets and every event's importance.",
         ("Tree", "Measure", "SCRAM", *TITLES),
     )
     for name, figure in TREES.items():
@@ -100,8 +100,7 @@ def chains(folder):
     table = Table(
         "## Markov chains\n\n`DATA/markov`: states and transitions of the Quantitative Verification Benchmark Set "
         "(CC BY 4.0), beside the figures that\nStorm gave there; `cluster_N16` beside SciPy's `expm_multiply`. Times "
-        "are "
-        "in hours.",
+        "are in hours. The `mttf` of\n`embedded` is the sum of Storm's `up_time` and `danger_time`.",
         ("Chain", "Measure", "Theirs", *TITLES),
     )
     for name in ("cluster_N2", "cluster_N16", "embedded"):

@@ -70,9 +70,13 @@ class Context:
         return Unit(self.time_unit, 1)
 
     def amount(self, value: float, power: float = 1, digits: int = 8) -> Text:
-        """A time, or a power of one, with the workbook's unit; or in years, if that is the rounder number."""
+        """A time, or a power of one, with the workbook's unit; or in years or hours, if that is the rounder number."""
         if self.likes_years and abs(power) == 1 and self.time_unit in SECONDS and 0 < abs(value) < 1e100:
             years = Unit(self.time_unit, power).convert(value, "yr")
             if abs(years) >= (1 if power > 0 else 0.01) and _digits(years) < min(_digits(value), 4):
                 return amount(Figure(years, digits), Unit("yr", power))
+        if self.likes_years and power in (1, 2) and SECONDS.get(self.time_unit, 0) > SECONDS["h"] and 0 < value < 0.1:
+            hours = Unit(self.time_unit, power).convert(value, "h")
+            if _digits(hours) < min(_digits(value), 4):
+                return amount(Figure(hours, digits), Unit("h", power))
         return amount(Figure(value, digits), Unit(self.time_unit, power))

@@ -20,7 +20,7 @@ from relsheet.model.cells import (
     is_blank,
 )
 from relsheet.model.context import Context
-from relsheet.model.numbers import plain, split_number
+from relsheet.model.numbers import may_be_thousands, plain, split_number
 from relsheet.model.spelling import Vocabulary, tidy
 from relsheet.model.units import PERCENT, TIME_UNITS, Unit, parse_unit
 from relsheet.text import Text, quoted, sentences
@@ -240,6 +240,13 @@ class Quantity(Kind):
         if self.infinite and (value == math.inf or (isinstance(value, str) and INFINITY.find(value))):
             return math.inf
         number, own = number_and_unit(value, _EXAMPLES[self.power])
+        if isinstance(value, str) and self.power > 0 and may_be_thousands(value):
+            cause = Text(
+                "{text} is read as {number}. If the point parts thousands, leave it out.",
+                text=quoted(value),
+                number=number,
+            )
+            context.warnings.append(cause)
         if isinstance(value, Labelled) and self.power and value.unit.power in (1, self.power):
             own = value.unit.raised(self.power)
         if own and own.base is None and unit and unit.power == self.power == -1:  # 5% under a header "per yr"

@@ -8,7 +8,7 @@ from relsheet.model.spelling import tidy
 from relsheet.text import Text, quoted
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_SIGNS = str.maketrans("−–—‐‑’％", "-----'%")
+_SIGNS = str.maketrans("−–—‐‑－’％．，０１２３４５６７８９", "------'%.,0123456789")
 _POWER = r"10 ?(?:\^|\*\*) ?[({]?(?P<%s>[-+]?\d{1,3})[)}]?"
 _NUMBER = re.compile(
     rf"""(?P<sign>[-+]?)\ ?(?:
@@ -26,6 +26,11 @@ def plain(text: str) -> str:
     return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), tidy(text)).translate(
         _SIGNS
     )
+
+
+def may_be_thousands(text: str) -> bool:
+    """`9.000` is read as 9, though much of Europe means 9000. A unit makes that unlikely, but for a last zero."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2}\.\d\d(?:\d|0 ?[^\d×x*·eE].*)", plain(text)))
 
 
 def split_number(text: str) -> tuple[float, str] | None:

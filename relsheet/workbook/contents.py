@@ -51,7 +51,6 @@ class SheetEntry:
     link: str
     part: str | None
     """None for a chart sheet or a macro sheet."""
-    is_hidden: bool
 
 
 class Contents:
@@ -68,11 +67,8 @@ class Contents:
         self.sheets = []
         for index, sheet in enumerate(self._by_tag["sheets"]):
             link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
-            hidden = sheet.get("state", "visible") != "visible"
             self.sheets.append(
-                SheetEntry(
-                    unescape(sheet.get("name", "")), index, sheet.get("sheetId", ""), link, links.get(link), hidden
-                )
+                SheetEntry(unescape(sheet.get("name", "")), index, sheet.get("sheetId", ""), link, links.get(link))
             )
         self.names: list[Element] = list(self._by_tag.get("definedNames", ()))
         self.is_1904 = self._flag("workbookPr", "date1904")

@@ -88,6 +88,7 @@ def test_but_not_over_text_or_beside_its_alternative(tmp_path):
         ({"Lifetimes": "Data set|Time|Outcome\nd|5|failed\nd|7|suspended"}, "Status"),
         ({"Items": ITEM, "Requests": "Subject|Measure|Goal\nP|mttf|>= 9"}, "Requirement"),
         ({"Items": ITEM, "Project settings": "Setting|Value\nTime unit|yr"}, "Settings"),
+        ({"Items": [["Name", "MTTF"], ["P", "９．０００"]]}, "is read as 9."),
         ({"Items": ITEM, "Setings": [["Time unit", "yr"]]}, "Settings"),
         ({"Items": ITEM, "Requests": "Subject|Measure|Time\nP|reliability|1; 2; 5 yr"}, "Only the last"),
         ({"Items": ITEM, "Requests": "Subject|Measure|Time\nP|reliability|0..2 step 1 yr"}, "Only the last"),

@@ -17,7 +17,6 @@ from relsheet.solvers.estimation.sample import Sample
 from relsheet.text import Term, Text
 
 CANDIDATES = ("exponential", "weibull", "gamma", "lognormal", "normal", "rayleigh", "lomax", "inverse gaussian")
-FITTED = (*CANDIDATES, "erlang", "uniform", "fixed")
 SPREADS = ("shape", "sigma", "sd")
 
 _RANGES = {"shape": (1e-3, 1e7), "sigma": (1e-6, 20.0)}

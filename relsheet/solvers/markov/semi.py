@@ -90,7 +90,7 @@ class SemiMarkov(SimulatedStates):
 
     @cached_property
     def equivalent(self) -> ChainProcess:
-        exits, scale = exits_of(self._chain.rates), np.ones(self._chain.up.size)
+        exits = exits_of(self._chain.rates)
         moves: list[tuple[float, int, int]] = []
         for source in dict.fromkeys(clock.source for clock in self._clocks):
             own = [clock for clock in self._clocks if clock.source == source]
@@ -102,7 +102,7 @@ class SemiMarkov(SimulatedStates):
             moves += [(float(rate), source, clock.target) for rate, clock in zip(rates, own, strict=True)]
             self._doubt += 2 * max(rate.worst_error() for rate in rates)
         values, sources, targets = zip(*moves, strict=True)
-        added = sparse.csr_array((values, (sources, targets)), shape=(scale.size, scale.size))
+        added = sparse.csr_array((values, (sources, targets)), shape=self._chain.rates.shape)
         return ChainProcess(replace(self._chain, rates=without_diagonal(self._chain.rates + added)), self.tolerance)
 
     def exact(self, found: Approx) -> Approx:
