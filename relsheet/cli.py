@@ -20,7 +20,12 @@ from relsheet.text import Text, show, speaking
 from relsheet.version import __version__
 from relsheet.workbook.files import read_text, write_new_file
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 
 class Language(StrEnum):

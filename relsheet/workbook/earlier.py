@@ -76,7 +76,7 @@ class Earlier:
             formula
             for text in texts
             if "!" in text
-            for formula in re.findall(r"<(?:\w+:)?f(?:ormula\d?)?\b[^>]*>([^<]*![^<]*)<", text)
+            for formula in re.findall(r"<(?:\w+:)?f(?:ormula\d?)?\b[^<>]*>([^<!]*![^<]*)<", text)
         ]
         names = [
             name.text or ""

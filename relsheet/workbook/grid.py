@@ -29,7 +29,7 @@ _PLAIN_CELL = re.compile(
     r'<c r="([A-Z]{1,3})(\d+)"(?: s="(\d+)")?(?: t="([ns])"><v>| t="inlineStr"><is><(t)>|><v>)'
     r"([^<&_\r]+)(?(5)</t></is>|</v>)</c>"
 )
-_EMPTY_ROW = re.compile(r'<row r="\d+"(?![^>]*hidden="[1t])[^>]*></row>')
+_EMPTY_ROW = re.compile(r'<row r="\d+"(?![^<>]*hidden="[1t])[^<>]*></row>')
 _EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
 
 Span = tuple[int, int, int, int]
