@@ -29,6 +29,7 @@ _NODES = 10
 _PADDING = 4
 _DAMPING = 9.0  # over the lattice: exp(-36) is wrapped around, and rounding grows by at most exp(9)
 _CELLS_AT_ONCE = 1 << 15
+_SMALL = 1 << 12
 _TOWARDS_ZERO = np.exp2(-np.arange(-1.0, 44.0))
 
 
@@ -63,6 +64,15 @@ def interpolate(values: Array, position: Array) -> Array:
     """Between the nodes; `position` is in steps."""
     cell = np.floor(position).astype(int)
     return np.sum(_bases()[0] @ _powers(position - cell) * values[cell + OFFSETS[:, None]], axis=0)
+
+
+def _turns(cells: int) -> tuple[Array, Array]:
+    """1 - z and z^-BEHIND on the circle."""
+    exponent = -_DAMPING / cells - 2j * np.pi / (_PADDING * cells) * np.arange(_PADDING * cells // 2 + 1)
+    return -np.expm1(exponent), np.exp(-BEHIND * exponent)
+
+
+_known_turns = cache(_turns)
 
 
 def _increments(totals: Array) -> Array:
@@ -130,7 +140,8 @@ class Lattice:
         weights = self._forward(np.where(np.maximum.accumulate(head) < 0.5, _increments(head), from_tail))
         complement = 1 - weights
         if weights[0].real > 0.5:
-            complement = self._one_less_turn * self._forward(tail - tail[-1]) + tail[-1] * self._turn(-BEHIND)
+            one_less_turn, turn_back = (_known_turns if self.cells <= _SMALL else _turns)(self.cells)
+            complement = one_less_turn * self._forward(tail - tail[-1]) + tail[-1] * turn_back
         return Transform(weights, complement, self._forward(self.step * self._gather(shares @ surviving)))
 
     def late_survival(self, law: Law, lead: float) -> Array:
@@ -150,17 +161,6 @@ class Lattice:
         damped = np.fft.irfft(transform, self._size)
         growth = 1 / (self.step * self._damping[BEHIND:])
         return damped[: growth.size] * growth, 4 * EPS * np.abs(damped).max() * growth
-
-    @cached_property
-    def _exponent(self) -> Array:
-        return -_DAMPING / self.cells - 2j * np.pi / self._size * np.arange(self._size // 2 + 1)
-
-    @cached_property
-    def _one_less_turn(self) -> Array:
-        return -np.expm1(self._exponent)
-
-    def _turn(self, nodes: int) -> Array:
-        return np.exp(nodes * self._exponent)
 
     def _forward(self, weights: Array) -> Array:
         damped, padded = weights * self._damping, np.zeros(self._size)

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from relsheet.model.cells import column_letters
@@ -22,6 +23,7 @@ _TALLEST_ROW = 409
 _CREATED = datetime(2026, 1, 1)  # so that the same pages always give the same file
 _SAMPLES = 200  # the column in which XlsxWriter is given one cell of each format, to tell us its index
 _LETTERS = [column_letters(index) for index in range(1, _SAMPLES + 2)]
+_NUMBERS = (float, int)
 _UNFIT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -52,7 +54,12 @@ def text_cell(value: object, *styles: str) -> Cell:
     return Cell(value, ("cell", *styles))
 
 
+_NO_NUMBER = Cell(None, ("cell", "right"))
+
+
 def number_cell(value: object, number_format: str | None = None) -> Cell:
+    if value is None:
+        return _NO_NUMBER
     return Cell("inf" if value == math.inf else value, ("cell", "right"), number_format)
 
 
@@ -149,10 +156,10 @@ class Page:
     def line(self, cells: Sequence[Cell | None], spans: Sequence[int] = (), above: float = 0.0) -> None:
         """One row, as high as its text needs. None leaves a cell out."""
         column, lines, number, markup, values = 0, 1.0, str(self.row + 1), [], list[tuple[int, float | str]]()
-        for cell, span in zip(cells, spans or [1] * len(cells), strict=True):
+        for cell, span in zip(cells, spans or repeat(1), strict=bool(spans)):
             if cell:
                 value, styles, number_format, link = cell
-                if isinstance(value, float | int) and math.isfinite(value):
+                if isinstance(value, _NUMBERS) and math.isfinite(value):
                     digits = f"{value:.15g}" if self.digits == 15 else repr(value)
                     values.append((column + 1, digits))
                     rest = f'" s="{self._look(styles, number_format)}"><v>{digits}</v></c>'
@@ -160,7 +167,7 @@ class Page:
                     own = f"{_LETTERS[column]}{number}"
                     formula, result = map(_escaped, value)
                     rest = f'" t="str"><f t="array" ref="{own}">{formula}</f><v>{result}</v></c>'
-                elif text := "" if value is None else show(value):
+                elif text := value if type(value) is str else "" if value is None else show(value):
                     text, rest, height = self._text(text, styles, column, span)
                     values.append((column + 1, text))
                     lines = max(lines, height)
