@@ -146,3 +146,17 @@ def test_calendar_rates_against_the_differential_equation(repair_scale, t):
     holds(model.one("x", "danger_probability", t), danger, 1e-8)
     holds(model.one("x", "safe_probability", t), 1 - danger, 1e-8)
     holds(model.one("x", "madt", t), total, 1e-8)
+
+
+@pytest.mark.parametrize("shape", [8, 12, 16, 20])
+def test_the_error_holds_in_the_far_tail_of_a_whole_curve(shape):
+    """While a second failure is all but impossible, there are F failures, and U = F(t) - F(t - repair)."""
+    model = Sheets(
+        Distributions=f"Name|Family|Shape|Scale|Mean\nf|weibull|{shape}|1000\ng|fixed|||150",
+        Items="Name|Life|Repair\nx|f|g",
+    )
+    for measure, lag in (("expected_failures", math.inf), ("unavailability", 150)):
+        for result in model.all("x", measure, "100..1400 step 20")[:13]:
+            t = result.until or result.time
+            now, before = (-math.expm1(-((max(age, 0) / 1000) ** shape)) for age in (t, t - lag))
+            holds(result, now - before, 1e-12 + ((t - 150) / 1000) ** shape)

@@ -157,10 +157,16 @@ class Lattice:
         return self._forward(self.step * self._gather(np.broadcast_to(means, (ORDER, self.cells))))
 
     def values(self, transform: Array) -> tuple[Array, Array]:
-        """The function that a transform stands for at the nodes from 0 on, and the rounding noise in it."""
+        """The function that a transform stands for at the nodes from 0 on, and the noise in it.
+
+        That is rounding, and what is wrapped around from later times. Those cannot be seen, but the laws end with the
+        lattice, so the function grows there no faster than a total does.
+        """
         damped = np.fft.irfft(transform, self._size)
         growth = 1 / (self.step * self._damping[BEHIND:])
-        return damped[: growth.size] * growth, 4 * EPS * np.abs(damped).max() * growth
+        seen = np.abs(damped[: 5 * self.cells // 2])
+        wrapped = 4 * (seen * np.exp(_DAMPING * (np.arange(seen.size) / self.cells - _PADDING))).max() / self.step
+        return damped[: growth.size] * growth, 4 * EPS * np.abs(damped).max() * growth + wrapped
 
     def _forward(self, weights: Array) -> Array:
         damped, padded = weights * self._damping, np.zeros(self._size)
