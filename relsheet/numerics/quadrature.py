@@ -15,6 +15,7 @@ from relsheet.numerics.arrays import EPS, Array
 
 _ORDER = 16
 _MOST_ROUNDS = 60
+_HUGE_LOG = 1e9
 _MOST_PANELS = 400_000
 
 LogIntegrand = Callable[[Array, Array], Array]
@@ -93,7 +94,9 @@ def integrate(
         shares = np.exp(logs - top[:, owner])
         total = np.array([np.bincount(owner, share, count) for share in shares], dtype=float)
         errors_in_total = np.nan_to_num(shares * errors / total[:, owner])
-        split = (errors_in_total > tolerance / 4).any(axis=0) & (high > low * (1 + 64 * EPS))
+        # Rounding makes a huge logarithm rough for ever; then it is enough to follow the peak.
+        matters = (top[:, owner] > -_HUGE_LOG) | (shares > 0.05 * total[:, owner])
+        split = (matters & (errors_in_total > tolerance / 4)).any(axis=0) & (high > low * (1 + 64 * EPS))
         if not split.any() or not rounds_left or owner.size > _MOST_PANELS:
             break
         middle = np.where(low[split] > 0, np.sqrt(low[split]) * np.sqrt(high[split]), high[split] / 1e3)

@@ -15,6 +15,8 @@ FLOOR = -700.0
 """Logarithms are cut off here; what lies near the floor counts as zero."""
 
 _NEGLIGIBLE = -650.0
+_ROUGH = -560.0
+"""Below this a fit is left with its error: what was cut off, here or in a table that this is made of, shows there."""
 _DEGREE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
@@ -108,7 +110,8 @@ class LazyTable:
         rest[(logs.max(axis=-1) < _NEGLIGIBLE) | (logs.min(axis=-1) > -_NEGLIGIBLE)] = 0.0
         self._coefficients[:, :, panels] = np.moveaxis(coefficients, -1, 0)
         self._errors[:, panels] = 4 * (rest + noise)
-        split = panels[(rest > self._tolerance + 2 * noise).any(axis=0) & ((high - low)[:, 0] > _NARROWEST)]
+        is_rough = (rest > self._tolerance + 2 * noise) & (logs.max(axis=-1) > _ROUGH)
+        split = panels[is_rough.any(axis=0) & ((high - low)[:, 0] > _NARROWEST)]
         middle = (self._low[split] + self._high[split]) / 2
         self._errors[:, split] = np.nan
         self._segment = np.insert(self._segment, split, self._segment[split])

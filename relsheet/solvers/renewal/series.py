@@ -24,6 +24,7 @@ from relsheet.laws.elementary import Fixed
 from relsheet.laws.sums import add, inherited_error, peaks_of_sum
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import SAME_TIME, TINY, Array, log_sum, snap
+from relsheet.solvers.renewal.chernoff import later_cycles
 from relsheet.solvers.renewal.lattice import Lattice, interpolate
 
 MOST_CELLS = 1 << 20
@@ -36,7 +37,19 @@ _WINDOW = np.arange(-3, 5)
 _SAFETY = 3.0
 _CACHED_CELLS = 1 << 18
 _LARGE = 1 << 14
-_DEPTHS = ((0, 0), (1 << 10, 1), (1 << 13, 2), (1 << 13, 3), (1 << 15, 5), (1 << 17, 8), (1 << 17, 14), (1 << 17, 24))
+_BOUNDED = 1 << 11
+"""On smaller lattices, refining is cheaper than bounding the later cycles."""
+_DEPTHS = (
+    (0, 0),
+    (1 << 10, 1),
+    (1 << 13, 2),
+    (1 << 13, 3),
+    (1 << 15, 4),
+    (1 << 15, 5),
+    (1 << 17, 8),
+    (1 << 17, 14),
+    (1 << 17, 24),
+)
 """(cells, terms): from a lattice of this size on, it is worth taking out so many terms."""
 _MOST_BREAKS = 60
 
@@ -119,6 +132,14 @@ class CycleSums:
         gap = np.abs(values[2 * around] - rough[around]).max(axis=1)
         gap = np.maximum(gap, np.abs(value - interpolate(rough, position / 2)))
         error = _SAFETY * gap + noise[2 * around[:, -1]] + self._accuracy * np.abs(value)
+        if depth and fine.cells >= _BOUNDED and not self._up.beats and not isinstance(self._up, DutyCycled):
+            most = later_cycles(
+                self._up,
+                series.form,
+                depth + (series.form is Form.CDF or (series.of_down_time and series.form is not Form.DENSITY)),
+                t,
+            )
+            value, error = np.where(most < error, 0.0, value), np.fmin(most, error)
         return np.where(reached, value, 0.0), np.where(reached, np.where(error < TINY, 0.0, error), 0.0)
 
     def _transform(self, series: Series, depth: int, lattice: Lattice) -> Array:
