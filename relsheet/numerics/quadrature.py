@@ -15,7 +15,6 @@ from relsheet.numerics.arrays import EPS, Array
 
 _ORDER = 16
 _MOST_ROUNDS = 60
-_HUGE_LOG = 1e9
 _MOST_PANELS = 400_000
 
 LogIntegrand = Callable[[Array, Array], Array]
@@ -86,6 +85,8 @@ def integrate(
     """Computes `count` integrals over their `panels`, halving those that hold too much of the error."""
     owner, low, high = panels
     logs, errors = _apply_rule(integrand, owner, low, high)
+    # Underflow or rounding can make an integrand rough at every scale; its error then says so.
+    allowed = 16 * np.bincount(owner, minlength=count) + 1_000
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         top = np.full((len(logs), count), -np.inf)
         for component, values in zip(top, logs, strict=True):
@@ -94,9 +95,8 @@ def integrate(
         shares = np.exp(logs - top[:, owner])
         total = np.array([np.bincount(owner, share, count) for share in shares], dtype=float)
         errors_in_total = np.nan_to_num(shares * errors / total[:, owner])
-        # Rounding makes a huge logarithm rough for ever; then it is enough to follow the peak.
-        matters = (top[:, owner] > -_HUGE_LOG) | (shares > 0.05 * total[:, owner])
-        split = (matters & (errors_in_total > tolerance / 4)).any(axis=0) & (high > low * (1 + 64 * EPS))
+        split = (errors_in_total > tolerance / 4).any(axis=0) & (high > low * (1 + 64 * EPS))
+        split &= (np.bincount(owner, minlength=count) < allowed)[owner]
         if not split.any() or not rounds_left or owner.size > _MOST_PANELS:
             break
         middle = np.where(low[split] > 0, np.sqrt(low[split]) * np.sqrt(high[split]), high[split] / 1e3)

@@ -160,3 +160,11 @@ def test_the_error_holds_in_the_far_tail_of_a_whole_curve(shape):
             t = result.until or result.time
             now, before = (-math.expm1(-((max(age, 0) / 1000) ** shape)) for age in (t, t - lag))
             holds(result, now - before, 1e-12 + ((t - 150) / 1000) ** shape)
+
+
+def test_a_trough_between_the_cycles_of_a_narrow_life():
+    """Replaced at once, the n-th failure of a normal life far from zero is normal too."""
+    model = Sheets(Distributions="Name|Family|Mean|SD\nf|normal|1000|30", Items="Name|Life|Repair\nx|f|0")
+    for result in model.all("x", "failure_intensity", "500..3500 step 500"):
+        densities = (mp.npdf(result.time, 1000 * n, 30 * mp.sqrt(n)) for n in range(1, 8))
+        holds(result, sum(densities))
