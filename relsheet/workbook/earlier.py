@@ -8,6 +8,7 @@ from relsheet.workbook.contents import Contents, SheetEntry
 from relsheet.workbook.digests import Seal, row_text
 from relsheet.workbook.grid import Grid, GridReader
 from relsheet.workbook.ledger import Ledger
+from relsheet.workbook.markup import escape
 from relsheet.workbook.package import Package
 
 _RANGE = r"\$?([A-Za-z]{1,3})?\$?(\d+)?(?::\$?([A-Za-z]{1,3})?\$?(\d+)?)?"
@@ -15,7 +16,7 @@ _RANGE = r"\$?([A-Za-z]{1,3})?\$?(\d+)?(?::\$?([A-Za-z]{1,3})?\$?(\d+)?)?"
 
 def mention_of(name: str) -> str:
     """A pattern for a sheet's name before a reference, as XML holds it."""
-    escaped = re.escape(name.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;"))
+    escaped = re.escape(escape(name))
     quote = "(?:'|&apos;)"
     return f"(?:{quote}{escaped.replace(chr(39), quote * 2)}{quote}|(?<![\\w.\\]]){escaped})!"
 

@@ -9,14 +9,13 @@ import re
 from collections.abc import Sequence
 from itertools import count
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape
 
 from relsheet.errors import BadFile
 from relsheet.text import Text, show
 from relsheet.workbook.contents import MARK, OUR_CALCULATION, SEAL, Contents, SheetEntry, sheet_reference
 from relsheet.workbook.digests import Seal
 from relsheet.workbook.earlier import Earlier, mention_of
-from relsheet.workbook.markup import Markup, attribute
+from relsheet.workbook.markup import Markup, attribute, escape
 from relsheet.workbook.package import CONTENT_TYPES, Package, local, relationships_part
 from relsheet.workbook.styles import merge_styles
 

@@ -5,13 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, fromstring
 from xml.parsers import expat
-from xml.sax.saxutils import escape
 
 from relsheet.workbook.package import local
 
+_IN_ATTRIBUTES = str.maketrans({'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"})
+
+
+def escape(text: str) -> str:
+    """As `xml.sax.saxutils` does, whose import would load the whole of urllib."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
 
 def attribute(value: str) -> str:
-    return '"' + escape(value, {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}) + '"'
+    return '"' + escape(value).translate(_IN_ATTRIBUTES) + '"'
 
 
 def render(element: Element, prefix: str) -> str:

@@ -229,11 +229,9 @@ def _at_the_edges(model: Model) -> Fit:
     low = held.get("min", earliest)
     if "min" not in held and sample.is_interval.any():
         low = golden(lambda start: height(start, best_high(start)), 0.0, earliest)
-    ends = {
-        "min": low,
-        "max": float(f"{best_high(low):.12g}") if best_high(low) < latest * (1 + 1e-12) else best_high(low),
-    }
-    if not (top := height(low, best_high(low))) > -math.inf:
+    high = best_high(low)
+    ends = {"min": low, "max": float(f"{high:.12g}") if high < latest * (1 + 1e-12) else high}
+    if not (top := height(low, high)) > -math.inf:
         raise NoAnswer(Text("Some of the data lie outside Min and Max. Clear those cells, or correct them."))
     return Fit(
         Model(model.family, ends, (), model.shift, sample), Summit(np.zeros(0), top, None, 1e-7), len(model.free)

@@ -1,6 +1,7 @@
 """The law of the time until a chain first fails."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,10 +41,36 @@ class _Stretch:
     flow: Flow
 
 
-class Passage(Law):
-    """Follows the chain until its failure rate has settled, and goes on from there with that rate."""
+class ChainLaw(Law):
+    """One pass through the chain gives H, λ and their errors, which are mostly asked for at the same times in turn."""
 
     method = Method.MARKOV
+    _last: tuple[Array, Array] = (NO_TIMES, NO_TIMES)
+
+    @abstractmethod
+    def _compute(self, t: Array) -> Array:
+        """As `hazards_of` gives them, for a flat array of times."""
+
+    def _hazards(self, t: Array) -> Array:
+        if not t.size:
+            return np.empty((4, *t.shape))
+        if not np.array_equal(t, self._last[0]):
+            self._last = t.copy(), self._compute(t.ravel()).reshape(4, *t.shape)
+        return self._last[1]
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return self._hazards(t)[0].copy()
+
+    def hazard(self, t: Array) -> Array:
+        return self._hazards(t)[1].copy()
+
+    def errors(self, t: Array) -> tuple[Array, Array]:
+        found = self._hazards(t)
+        return found[2], found[3]
+
+
+class Passage(ChainLaw):
+    """Follows the chain until its failure rate has settled, and goes on from there with that rate."""
 
     def __init__(self, chain: Chain) -> None:
         self._chain = chain = chain.until_failure
@@ -55,7 +82,6 @@ class Passage(Law):
         self._pace = self._stretches[0].flow.pace or 1.0
         self._reach = 1 / self._pace
         self._tail: Array | None = None  # the hazards at `_reach`, once the rest is a straight line
-        self._last: tuple[Array, Array] = (NO_TIMES, NO_TIMES)
         if not self._used.any():
             self.end = 0.0
         elif (self._used & ~reachable(chain.rates.T, ~chain.up)).any():
@@ -115,11 +141,6 @@ class Passage(Law):
         flow = stretch.flow.restarted(now / now.sum(), stretch.flow.rewards)
         self._stretches.append(_Stretch(time, found[0], found[0] * found[2], flow))
 
-    def _hazards(self, t: Array) -> Array:
-        if not t.size or not np.array_equal(t, self._last[0]):
-            self._last = t.copy(), self._compute(t.ravel()).reshape(4, *t.shape)
-        return self._last[1]
-
     def _compute(self, t: Array) -> Array:
         found = np.zeros((4, t.size))
         if not self._used.any():
@@ -138,16 +159,6 @@ class Passage(Law):
         for index in np.unique(owner[owner >= 0]):
             found[:, owner == index] = self._within(self._stretches[index], t[owner == index])
         return found
-
-    def cumulative_hazard(self, t: Array) -> Array:
-        return self._hazards(t)[0].copy()
-
-    def hazard(self, t: Array) -> Array:
-        return self._hazards(t)[1].copy()
-
-    def errors(self, t: Array) -> tuple[Array, Array]:
-        found = self._hazards(t)
-        return found[2], found[3]
 
     @cached_property
     def landmarks(self) -> Array:

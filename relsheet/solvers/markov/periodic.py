@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from relsheet.errors import NoAnswer
-from relsheet.laws.base import Atoms, Law
+from relsheet.laws.base import Atoms
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, SAME_TIME, Array
 from relsheet.numerics.beats import common_period, marks_of, moments
 from relsheet.solvers.markov.chain import Chain, Jump
 from relsheet.solvers.markov.elimination import without_diagonal
 from relsheet.solvers.markov.limits import long_run
-from relsheet.solvers.markov.passage import hazards_of, passage_rewards
+from relsheet.solvers.markov.passage import ChainLaw, hazards_of, passage_rewards
 from relsheet.solvers.markov.process import rewards_of
 from relsheet.solvers.markov.squaring import Powers, Squaring, rounding_of
 from relsheet.solvers.process import NO_COMMON_PERIOD, Course, Process, StateProcess
@@ -151,10 +151,9 @@ class PeriodicProcess(StateProcess):
         return PeriodicFlow(self.chain.until_failure)
 
 
-class PeriodicPassage(Law):
+class PeriodicPassage(ChainLaw):
     """The time to the first failure of such a chain."""
 
-    method = Method.MARKOV
     tail_rate = None
 
     def __init__(self, chain: Chain) -> None:
@@ -165,20 +164,8 @@ class PeriodicPassage(Law):
         if self._flow.period and (final := float(self.cumulative_hazard(np.array([HUGE]))[0])) < math.inf:
             self.final_hazard, self.tail_power = final, 0.0
 
-    def _hazards(self, t: Array) -> Array:
-        if not t.size:
-            return np.empty((4, *t.shape))
-        return hazards_of(self._flow.at(t.ravel(), self._rewards)).reshape(4, *t.shape)
-
-    def cumulative_hazard(self, t: Array) -> Array:
-        return self._hazards(t)[0]
-
-    def hazard(self, t: Array) -> Array:
-        return self._hazards(t)[1]
-
-    def errors(self, t: Array) -> tuple[Array, Array]:
-        found = self._hazards(t)
-        return found[2], found[3]
+    def _compute(self, t: Array) -> Array:
+        return hazards_of(self._flow.at(t, self._rewards))
 
     def breaks(self, until: float = math.inf) -> Array:
         return moments(self.beats, 0.0, until) if until else NO_TIMES

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from relsheet.model.cells import column_letters
 from relsheet.text import Text, show
 from relsheet.workbook.digests import MOST_SIGNATURES, Seal, row_text
+from relsheet.workbook.markup import escape
 from relsheet.workbook.output.look import ACCENT, BASE, INDENT, LINE_HEIGHT, STYLES, lines_of, width_of
 from relsheet.workbook.package import Package
 
@@ -69,8 +70,7 @@ def printable(text: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return escape(re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text)
 
 
 def _shown_width(cell: Cell) -> float:
