@@ -34,8 +34,12 @@ class Problem:
         """The cause and the remedy, in English."""
         return str(self._text)
 
+    @property
+    def _place(self) -> Place:
+        return Place(self.sheet, self.cell)
+
     def __str__(self) -> str:
-        place = str(Place(self.sheet, self.cell))
+        place = str(self._place)
         return f"{place}: {self.message}" if place else self.message
 
     def __repr__(self) -> str:

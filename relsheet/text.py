@@ -120,3 +120,9 @@ def some(options: Iterable[object], most: int = 8) -> list[object]:
     """The first few, and a sign that there are more."""
     listed = list(options)
     return listed if len(listed) <= most else [*listed[:most], "…"]
+
+
+def one_line(value: object, most: int | None = None) -> str:
+    """Shown with a space for each control character, and cut to so many letters."""
+    text = "".join(letter if letter.isprintable() else " " for letter in show(value))
+    return text if most is None or len(text) <= most else text[: most - 1] + "…"

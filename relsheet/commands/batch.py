@@ -121,12 +121,9 @@ def _entry(outcome: Outcome) -> "Entry":
     from relsheet.workbook.output.index import Entry
 
     errors = [problem for problem in outcome.problems if problem.severity == "error"]
-    place = str(Place(errors[0].sheet, errors[0].cell)) if errors else ""
-    first = (
-        (Text("{subject}: {measure}", subject=place, measure=errors[0]._text) if place else errors[0]._text)
-        if errors
-        else None
-    )
+    first = errors[0]._text if errors else None
+    if errors and (place := str(errors[0]._place)):
+        first = Text("{subject}: {measure}", subject=place, measure=first)
     counts = outcome.preview.total if outcome.preview else 0, len(errors), len(outcome.problems) - len(errors)
     return Entry(
         outcome.written or outcome.workbook, outcome.status, outcome.title, *counts, outcome.failed[:20], first

@@ -9,8 +9,8 @@ from rich.table import Table
 from rich.text import Text as Styled
 
 from relsheet.commands.outcome import Command, Outcome, Preview
-from relsheet.errors import SEVERITIES, Place
-from relsheet.text import Text, show, speaking
+from relsheet.errors import SEVERITIES
+from relsheet.text import Text, one_line, show, speaking
 
 _MOST_PROBLEMS = 200
 _COLOURS = {"pass": "green", "fail": "red", "unsure": "yellow", "error": "red", "warning": "yellow"}
@@ -25,7 +25,7 @@ _FINDINGS = {
 
 def _plain(value: object, style: str = "") -> Styled:
     """Neither Rich's markup nor the terminal's control codes act in it."""
-    return Styled("".join(letter if letter.isprintable() else " " for letter in show(value)), style)
+    return Styled(one_line(value), style)
 
 
 def _console(stderr: bool = False) -> Console:
@@ -76,7 +76,7 @@ def show_outcome(outcome: Outcome, command: Command) -> None:
         for failed in () if outcome.is_alone else outcome.failed:
             out.print(_plain(Text("Not met: {count}.", count=failed), "red"), soft_wrap=True)
         for problem in outcome.problems[:_MOST_PROBLEMS]:
-            place = str(Place(problem.sheet, problem.cell))
+            place = str(problem._place)
             severity = _plain(SEVERITIES[problem.severity], _COLOURS[problem.severity])
             err.print(
                 Styled.assemble(severity, " " * bool(place), _plain(place, "bold"), ": ", _plain(problem._text)),

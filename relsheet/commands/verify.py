@@ -56,7 +56,7 @@ def verify(job: Job, outcome: Outcome, progress: Progress | None) -> Calculation
         except RelsheetError as error:
             report(
                 "results differ",
-                ((Place(one.sheet, one.cell), one._text) for one in error.problems if one.severity == "error"),
+                ((one._place, one._text) for one in error.problems if one.severity == "error"),
             )
         else:
             outcome.language, outcome.title = calculation.problems.language, calculation.inputs.book.settings.title

@@ -12,7 +12,7 @@ from relsheet.errors import NoAnswer
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import EPS, HUGE, NO_TIMES, TINY, Array, distinct
 from relsheet.numerics.beats import Beat, common_period, marks_of, smooth_sum
-from relsheet.numerics.quadrature import gauss, integrate, panel_nodes, panels_between
+from relsheet.numerics.quadrature import gauss, gauss_between, integrate, panel_nodes, panels_between
 from relsheet.numerics.roots import last_at_most
 from relsheet.text import Text
 
@@ -101,6 +101,11 @@ class Law(ABC):
     def time_at(self, levels: Array) -> Array:
         """sup{t: H(t) ≤ level} for a list of levels."""
         return last_at_most(self.cumulative_hazard, levels, self.landmarks)
+
+    def check_endless(self) -> None:
+        """Raises the law's own NoAnswer if it is known on an interval only."""
+        if self.domain[1] < math.inf:
+            self.cumulative_hazard(np.array([HUGE]))
 
     def sample(self, random: np.random.Generator, count: int) -> Array:
         return self.time_at(random.standard_exponential(count))
@@ -191,9 +196,7 @@ class Law(ABC):
         first = math.ceil(max(low, *(beat.first for beat in self.beats)) / period) + 1
         last = float(np.floor(high / period))
         edges = np.r_[0.0, marks_of(self.beats, first * period, (first + 1) * period) - first * period, period]
-        nodes, weights = gauss(16)
-        phases = (edges[:-1, None] + np.diff(edges)[:, None] * nodes).ravel()
-        weights = (np.diff(edges)[:, None] * weights).ravel()
+        phases, weights = gauss_between(edges, 16)
 
         def over_periods(periods: Array) -> Array:
             t = periods[:, None] * period + phases
@@ -216,8 +219,8 @@ class Law(ABC):
 
     def survival_integral(self, low: float, high: float, order: int = 0) -> Approx:
         """The integral of (t - low)^order · R(t) over [low, high]; `high` may be infinite."""
-        if high == math.inf and self.domain[1] < math.inf:
-            self.cumulative_hazard(np.array([HUGE]))  # refused, with the reason
+        if high == math.inf:
+            self.check_endless()
         if high == math.inf and self.tail_power <= order + 1:
             return Approx(math.inf)
         reach = min(high, self.end, HUGE)

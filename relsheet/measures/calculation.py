@@ -43,10 +43,7 @@ class Inputs:
                 replace(one, scenario=scenario.name, chart=None, decision=None if subject is base else one.decision)
                 for one in found
             ]
-            for problem in own:
-                (problems.error if problem.severity == "error" else problems.warn)(
-                    query.place, in_scenario(scenario.name, problem._text)
-                )
+            problems += (in_scenario(scenario.name, problem) for problem in own)
         order = {point: index for index, point in reversed(list(enumerate(query.points)))}
         return sorted(answers, key=lambda one: order[one.point]) if self.scenarios else answers
 

@@ -87,13 +87,11 @@ class Ask:
 
     def amount(self, value: Approx | Array | float, power: float = 1, digits: int = 4) -> Text:
         """For a sentence about the first point, in the unit that the request asks for."""
+        number = float(np.ravel(value.value if isinstance(value, Approx) else value)[0])
         if self.unit and self.unit.power == 1 and power:
             unit = self.unit.raised(power)
-            number = float(np.ravel(value.value if isinstance(value, Approx) else value)[0])
             return amount(Figure(number / unit.convert(1.0, self.context.time_unit), digits), unit)
-        return self.context.amount(
-            float(np.ravel(value.value if isinstance(value, Approx) else value)[0]), power, digits
-        )
+        return self.context.amount(number, power, digits)
 
     @property
     def percent(self) -> Text:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from relsheet.errors import BadValue, Place, Problems
+from relsheet.errors import BadValue, Place, Problem, Problems
 from relsheet.model.book import Book, read_book
 from relsheet.model.cells import Entry, Labelled
 from relsheet.model.headers import match_header
@@ -22,8 +22,9 @@ class Scenario:
     rows: list[Override]
 
 
-def in_scenario(name: str, text: Text) -> Text:
-    return Text("In the scenario {name}: {problem}", name=quoted(name), problem=text)
+def in_scenario(name: str, problem: Problem) -> Problem:
+    text = Text("In the scenario {name}: {problem}", name=quoted(name), problem=problem._text)
+    return Problem(problem.severity, problem._place, text)
 
 
 def scenarios_of(base: Subjects) -> list[Scenario]:
@@ -99,8 +100,6 @@ def _scenario(rows: list[Override], base: Subjects) -> Scenario:
     for whole in changed.subjects:
         touched |= {whole} if any(part in touched for _, part in changed.parts[whole]) else set()
     subjects = build_subjects(changed, {key: subject for key, subject in base.built.items() if key not in touched})
-    known = {(problem.sheet, problem.cell, problem.message) for problem in problems}
-    for problem in (problem for problem in own if (problem.sheet, problem.cell, problem.message) not in known):
-        report = problems.error if problem.severity == "error" else problems.warn
-        report(Place(problem.sheet, problem.cell), in_scenario(name, problem._text))
+    known = {(problem._place, problem.message) for problem in problems}
+    problems += (in_scenario(name, problem) for problem in own if (problem._place, problem.message) not in known)
     return Scenario(name, subjects, rows)

@@ -28,6 +28,12 @@ def gauss(order: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
+def gauss_between(edges: Array, order: int) -> tuple[Array, Array]:
+    """The same for all the panels between the edges."""
+    (nodes, weights), widths = gauss(order), np.diff(edges)[:, None]
+    return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
+
+
 @cache
 def functionals() -> Array:
     """Columns that give, from the values at the nodes, the integral and the last two Legendre coefficients."""

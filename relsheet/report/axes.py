@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from relsheet.subjects.charts import Curve
 
-COLOURS = ("#1F6FB2", "#D55E00", "#009E73", "#7B4EA3", "#C9A100", "#56B4E9", "#CC79A7", "#444444")
+GREY = "#5B6470"
+_COLOURS = ("#1F6FB2", "#D55E00", "#009E73", "#7B4EA3", "#C9A100", "#56B4E9", "#CC79A7", "#444444")
 
 
 class Axis(NamedTuple):
@@ -52,3 +53,7 @@ def y_range(curve: Curve) -> Axis:
     low, high = min(min(one.y) for one in curve.series), max(max(one.y) for one in curve.series)
     axis = _linear(0.0 if 0 <= low < high / 2 else low, high, 6)
     return axis._replace(high=min(axis.high, 1.0)) if curve.is_probability and high <= 1 else axis
+
+
+def colour_of(curve: Curve, index: int) -> str:
+    return GREY if curve.series[index].look == "dashed" else _COLOURS[index % len(_COLOURS)]

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from relsheet.errors import Place
 from relsheet.measures.answers import Answer
 from relsheet.measures.calculation import Calculation
 from relsheet.measures.curves import by_request
@@ -172,7 +171,7 @@ def note_of(run: Run, sheets: Mapping[str, str], draw: Draw | None) -> dict[str,
         "decisions": _decisions(calculation.answers),
         "problems": [
             {
-                "place": str(Place(problem.sheet, problem.cell)),
+                "place": str(problem._place),
                 "message": show(problem._text),
                 "severity": problem.severity,
             }

@@ -3,21 +3,18 @@
 from collections.abc import Iterator
 from html import escape
 
-from relsheet.report.axes import COLOURS, x_range, y_range
+from relsheet.report.axes import GREY, colour_of, x_range, y_range
 from relsheet.subjects.charts import Curve
-from relsheet.text import Figure, show
+from relsheet.text import Figure, one_line, show
 
 _WIDTH, _TOP, _HEIGHT = 440, 30, 190
 _LETTER = 6.1  # about the width of one, in the plot's font
-_GREY = "#5B6470"
 
 
 def label(x: float, y: float, text: object, most: int = 70, more: str = "") -> str:
     """Centred, unless `more` attributes say otherwise."""
-    words = "".join(letter if letter.isprintable() else " " for letter in show(text))
     anchor = "" if "text-anchor" in more else ' text-anchor="middle"'
-    words = words if len(words) <= most else words[: most - 1] + "…"
-    return f'<text x="{x:.1f}" y="{y:.1f}"{anchor} {more}>{escape(words)}</text>'
+    return f'<text x="{x:.1f}" y="{y:.1f}"{anchor} {more}>{escape(one_line(text, most))}</text>'
 
 
 def picture(width: float, height: float, title: object, parts: list[str]) -> str:
@@ -38,21 +35,18 @@ def plot(curve: Curve) -> str:
         for tick in across.ticks():
             x = place(tick, up.low)[0]
             yield f'<path d="M{x:.1f} {_TOP}V{bottom}" stroke="#E6E9ED"/>' + label(
-                x, bottom + 14, Figure(tick, 12), more=f'fill="{_GREY}"'
+                x, bottom + 14, Figure(tick, 12), more=f'fill="{GREY}"'
             )
         for tick, words in zip(up.ticks(), y_labels, strict=True):
             y = place(across.low, tick)[1]
             yield f'<path d="M{left:.1f} {y:.1f}H{right}" stroke="#E6E9ED"/>' + label(
-                left - 5, y + 4, words, more=f'text-anchor="end" fill="{_GREY}"'
+                left - 5, y + 4, words, more=f'text-anchor="end" fill="{GREY}"'
             )
-        yield f'<path d="M{left:.1f} {_TOP}V{bottom}H{right}" stroke="{_GREY}" fill="none"/>'
+        yield f'<path d="M{left:.1f} {_TOP}V{bottom}H{right}" stroke="{GREY}" fill="none"/>'
         yield label((left + right) / 2, bottom + 30, curve.x_title)
         yield label(-(_TOP + _HEIGHT / 2), 13, curve.y_title, 40, 'transform="rotate(-90)"')
         for index, series in enumerate(curve.series):
-            colour, points = (
-                _GREY if series.look == "dashed" else COLOURS[index % len(COLOURS)],
-                list(map(place, series.x, series.y)),
-            )
+            colour, points = colour_of(curve, index), list(map(place, series.x, series.y))
             x, y = 20 + index % 3 * 140, bottom + 46 + index // 3 * 15
             if series.look == "points":
                 points += [(x + 8, y - 4)] * (len(curve.series) > 1)

@@ -109,11 +109,7 @@ def audit_sections(run: Run, inputs_digest: str, results_digest: str) -> Iterato
     yield Section(Text("How each result was got"), headers, (1,) * 7, list(_results(calculation, resting_on)))
     yield Section(Text("Assumptions"), (), (1, 6), [(str(number), text) for number, text in enumerate(assumptions, 1)])
     if problems := calculation.problems[:_MOST_WARNINGS]:
-        places = (Place(problem.sheet, problem.cell) for problem in problems)
-        rows = [
-            (SEVERITIES[one.severity], Link(str(place), place), one._text)
-            for one, place in zip(problems, places, strict=True)
-        ]
+        rows = [(SEVERITIES[one.severity], Link(str(one._place), one._place), one._text) for one in problems]
         yield Section(Text("Warnings"), (), (1, 1, 5), rows)
     headers = (
         Text("Sheet"),

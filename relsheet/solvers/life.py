@@ -105,12 +105,8 @@ class LawLife(Life):
         return self.law
 
     def limit_cumulative_hazard(self) -> Approx:
-        self._check_endless()
+        self.law.check_endless()
         return Approx.relative(self.law.final_hazard, 8 * self.law.accuracy, self.law.method)
-
-    def _check_endless(self) -> None:
-        if self.law.domain[1] < math.inf:
-            self.law.cumulative_hazard(np.array([HUGE]))  # refused, with the reason
 
     def residual_mean(self, start: Array, duration: Array) -> Approx:
         spent = self.cumulative_hazard(start)
@@ -174,7 +170,7 @@ class LawLife(Life):
         return choose(t < self.law.end, self._hazard(t) * self.reliability(t), 0.0)
 
     def limit_failure_rate(self) -> Approx:
-        self._check_endless()
+        self.law.check_endless()
         if self.law.tail_rate is None:
             raise NoAnswer(
                 Text(

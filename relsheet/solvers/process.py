@@ -148,6 +148,10 @@ class _Settled(Process):
         return self._process.limit_interval_reliability(duration)
 
 
+def state_classes(up: Array, critical: Array) -> list[str]:
+    return np.array(["down", "critical down", "up", "critical up"])[2 * up + critical].tolist()
+
+
 class StateProcess(Process):
     """One whose states can be listed. Results have a last axis for the states."""
 

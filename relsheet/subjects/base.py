@@ -5,8 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from relsheet.model.book import Book
+from relsheet.model.groups import Group
 from relsheet.model.row import Row
+from relsheet.numerics.arrays import Array
 from relsheet.numerics.beats import Beat
 from relsheet.solvers.estimation.region import Region
 from relsheet.solvers.simulation.estimates import Trial
@@ -27,6 +31,10 @@ class Usual(NamedTuple):
     measure: str
     times: tuple[float, ...] = ()
     levels: tuple[float, ...] = ()
+
+
+MOST_REPORTS = 50
+"""Of one mistake in the rows of a subject."""
 
 
 class Faulty(Exception):
@@ -62,6 +70,11 @@ class Subject(ABC, Generic[R]):
         self.name, self.row, self.subjects = name, row, subjects
         self.context, self.settings = subjects.book.context, subjects.book.settings
         self._known_problems = len(self.context.problems)
+
+    def report(self, group: Group, field: str, wrong: Array, cause: Text, most: int = MOST_REPORTS) -> None:
+        """An error at each of the first rows that are `wrong`."""
+        for index in np.flatnonzero(wrong)[:most].tolist():
+            self.context.problems.error(group.place(field, index), cause)
 
     def stop_if_faulty(self) -> None:
         if self.context.problems.has_errors_since(self._known_problems):

@@ -12,6 +12,11 @@ from relsheet.text import Text
 Look = Literal["line", "points", "dashed"]
 
 
+def thinned(count: int, most: int) -> Array:
+    """The indexes of at most so many of `count` points, evenly spread."""
+    return np.unique(np.linspace(0, count - 1, min(most, count)).round().astype(int))
+
+
 @dataclass(frozen=True)
 class Series:
     name: object
@@ -25,13 +30,13 @@ class Series:
     def of(cls, name: object, x: Array, y: Array, look: Look = "line", most: int = 240) -> "Series":
         """Of the finite points; evenly thinned if they are many."""
         kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-        kept = kept[np.unique(np.linspace(0, kept.size - 1, min(most, kept.size)).round().astype(int))]
+        kept = kept[thinned(kept.size, most)]
         return cls(name, x[kept].tolist(), y[kept].tolist(), look=look)
 
     @classmethod
     def steps(cls, name: object, edges: Array, levels: Array, look: Look = "line", most: int = 100) -> "Series":
         """Each level holds from its edge to the next."""
-        kept = np.unique(np.linspace(0, levels.size - 1, min(most, levels.size)).round().astype(int))
+        kept = thinned(levels.size, most)
         return cls.of(name, np.repeat(np.r_[edges[kept], edges[-1]], 2)[1:-1], np.repeat(levels[kept], 2), look)
 
 

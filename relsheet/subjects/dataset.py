@@ -16,8 +16,6 @@ from relsheet.subjects.base import Subject, Subjects, Usual
 from relsheet.subjects.charts import Curve, Series, axis_title, chart_title
 from relsheet.text import Text
 
-_MOST_REPORTS = 50
-
 
 def numbers(group: Group, field: str, default: float = math.nan) -> Array:
     found = np.array(group[field], dtype=float) if field in group.values else np.full(len(group), math.nan)
@@ -54,8 +52,7 @@ class DataSetSubject(Subject[Lifetime]):
                 Text("Entry is after Time. Both are ages: Entry when observation began, and Time when it ended."),
             ),
         ):
-            for index in np.flatnonzero(wrong)[:_MOST_REPORTS].tolist():
-                self.context.problems.error(group.place(field, index), cause)
+            self.report(group, field, wrong, cause)
         self.stop_if_faulty()
         high = np.where(suspended, math.inf, np.fmax(until, time))
         if not (count * np.minimum(high, time + (until > time))).any():

@@ -18,13 +18,10 @@ from relsheet.model.items import Item
 from relsheet.model.kinds import Quantity
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import EPS
-from relsheet.solvers.component import Component
 from relsheet.solvers.estimation.fitting import Fit
 from relsheet.solvers.estimation.region import Region
 from relsheet.solvers.life import LawLife, Life
-from relsheet.solvers.simulation.measures import SimulatedLife
-from relsheet.solvers.systems.routes import sampler_of
-from relsheet.solvers.systems.structure import Leaf
+from relsheet.solvers.systems.routes import simulated_life
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.charts import Curve
 from relsheet.subjects.dataset import DataSetSubject
@@ -154,9 +151,7 @@ class DistributionSubject(Subject[Distribution]):
         return LawLife(self.law)
 
     def simulated(self, facet: str) -> object | None:
-        if facet != "life":
-            return None
-        return SimulatedLife(sampler_of(Leaf(self.name, Component(self.law), self.name), self.trial))
+        return simulated_life(self.name, self.law, self.trial) if facet == "life" else None
 
     @cached_property
     def parameters(self) -> list[Part]:

@@ -19,7 +19,7 @@ from relsheet.solvers.component import Component
 from relsheet.solvers.life import LawLife, Life
 from relsheet.solvers.process import Course, Process
 from relsheet.solvers.simulation.measures import SimulatedLife
-from relsheet.solvers.systems.routes import SystemSolver, sampler_of
+from relsheet.solvers.systems.routes import SystemSolver, simulated_life
 from relsheet.solvers.systems.structure import Leaf
 from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
 from relsheet.subjects.distribution import lasts, law_in_words, law_of
@@ -165,7 +165,7 @@ class ItemSubject(Subject[Item]):
 
     def simulated(self, facet: str) -> object | None:
         process = SystemSolver(self.block, self.block.component.tolerance, self.trial).simulated
-        operating = SimulatedLife(sampler_of(Leaf(self.name, Component(self.life_law), self.name), self.trial))
+        operating = simulated_life(self.name, self.life_law, self.trial)
         return {
             "process": process,
             "life": SimulatedLife(process.sampler),

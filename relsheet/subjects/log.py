@@ -11,7 +11,7 @@ from relsheet.model.spelling import name_key
 from relsheet.model.units import SECONDS
 from relsheet.solvers.estimation.logs import Log
 from relsheet.subjects.base import Subject, Subjects, Usual
-from relsheet.subjects.charts import Curve, Series, axis_title, chart_title
+from relsheet.subjects.charts import Curve, Series, axis_title, chart_title, thinned
 from relsheet.subjects.dataset import numbers
 from relsheet.text import Text, quoted
 
@@ -171,7 +171,7 @@ class LogSubject(Subject[Outage]):
     def charts(self) -> Iterator[Curve]:
         log = self.log
         times = np.unique(log.failed[log.failed > 0])
-        times = np.r_[0.0, times[np.unique(np.linspace(0, times.size - 1, min(times.size, 99)).round().astype(int))]]
+        times = np.r_[0.0, times[thinned(times.size, 99)]]
         value, bounds = log.expected_failures(np.zeros(times.size), times)
         assert bounds
         edges = np.r_[times, log.windows.max()]

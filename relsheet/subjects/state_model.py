@@ -16,7 +16,7 @@ from relsheet.model.states import State, Transition
 from relsheet.numerics.arrays import Array
 from relsheet.solvers.life import Life
 from relsheet.solvers.process import StateProcess
-from relsheet.subjects.base import MISSION, Subject, Subjects, Usual
+from relsheet.subjects.base import MISSION, MOST_REPORTS, Subject, Subjects, Usual
 from relsheet.subjects.dataset import numbers
 from relsheet.subjects.distribution import law_of
 from relsheet.subjects.output import Output
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     pass
 
 MOST_STATES = 500_000
-_MOST_REPORTS = 50
 
 
 class StateModelSubject(Subject[State]):
@@ -59,13 +58,13 @@ class StateModelSubject(Subject[State]):
             if cell is not None
         }
         has_law = np.isin(np.arange(len(moves)), list(laws))
-        self._report(
+        self.report(
             moves,
             "law",
             has_law & ~np.isnan(rates),
             Text("Rate and Law are alternatives. Keep one and clear the other."),
         )
-        self._report(
+        self.report(
             moves,
             "rate",
             ~has_law & np.isnan(rates),
@@ -74,7 +73,7 @@ class StateModelSubject(Subject[State]):
         at_once = np.isin(
             np.arange(len(moves)), [index for index, law in laws.items() if law.atoms.times[:1].tolist() == [0.0]]
         )
-        self._report(moves, "law", at_once, Text("This law lets a stay be exactly zero. Give it a time above zero."))
+        self.report(moves, "law", at_once, Text("This law lets a stay be exactly zero. Give it a time above zero."))
         self.stop_if_faulty()
         for index, law in list(laws.items()):
             if isinstance(law, Exponential):
@@ -86,21 +85,17 @@ class StateModelSubject(Subject[State]):
         self._has_capacities = bool((capacity != self.up).any())
         self._warn(states, moves)
 
-    def _report(self, group: Group, field: str, wrong: Array, cause: Text) -> None:
-        for index in np.flatnonzero(wrong)[:_MOST_REPORTS].tolist():
-            self.context.problems.error(group.place(field, index), cause)
-
     def _number(self, states: Group) -> dict[str, int]:
         found: dict[str, int] = {}
         twice = np.array([found.setdefault(name_key(name), index) != index for index, name in enumerate(self.names)])
-        self._report(states, "state", twice, Text("The model already has a state of this name. Rename one."))
+        self.report(states, "state", twice, Text("The model already has a state of this name. Rename one."))
         return found
 
     def _states_in(self, moves: Group, field: str) -> Array:
         typed = moves[field]
         known = {name: self._numbers.get(name_key(name), -1) for name in set(typed)}
         found = np.array([known[name] for name in typed], dtype=int)
-        for index in np.flatnonzero(found < 0)[:_MOST_REPORTS].tolist():
+        for index in np.flatnonzero(found < 0)[:MOST_REPORTS].tolist():
             key = name_key(typed[index])[:80]
             close = nearest(key, self._numbers, generous_slips(key)) if len(self._numbers) < 2_000 else None
             advice = did_you_mean(self.names[self._numbers[close]]) if close else Text("Add it on the States sheet.")
@@ -126,7 +121,7 @@ class StateModelSubject(Subject[State]):
             )
             warn(states.place("state", lost[0]), cause)
         constant = ~np.isin(np.arange(len(moves)), list(model.laws))
-        for index in np.flatnonzero(constant & (self.sources == self.targets))[:_MOST_REPORTS].tolist():
+        for index in np.flatnonzero(constant & (self.sources == self.targets))[:MOST_REPORTS].tolist():
             warn(
                 moves.place("target", index),
                 Text("This transition leads back to its own state, so it changes nothing."),

@@ -25,8 +25,7 @@ class StudySubject(Subject[Experiment]):
         if not levels:
             raise BadValue(Text("The study has no factor. Add a column for each, with its value in each run."))
         for field, values in levels.items():
-            for index in np.flatnonzero(np.isnan(values))[:20].tolist():
-                self.context.problems.error(group.place(field, index), blank_cell(row.term(field)))
+            self.report(group, field, np.isnan(values), blank_cell(row.term(field)), 20)
             if np.ptp(values) == 0:
                 cause = Text(
                     "{column} is the same in every run, so its effect cannot be told. Vary it, or clear it.",

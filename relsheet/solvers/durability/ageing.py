@@ -85,7 +85,7 @@ def time_to_rate(law: Law, rate: float) -> Approx:
         return found[0]
     if law.hazard(grid[:1])[0] >= rate:
         return Approx(law.domain[0])
-    law.cumulative_hazard(np.array([HUGE]))  # refused if the law is known on an interval only
+    law.check_endless()
     return Approx(law.end)
 
 

@@ -7,7 +7,7 @@ from relsheet.laws.base import Law
 from relsheet.laws.power import Power
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import Array, distinct
-from relsheet.numerics.quadrature import gauss
+from relsheet.numerics.quadrature import gauss_between
 from relsheet.numerics.zeros import rising_zeros
 from relsheet.text import Text
 
@@ -26,10 +26,9 @@ def fitted_shape(law: Law, low: float, high: float, first: float, last: float) -
     edges = _edges(law, low, high)
     rules = []
     for order in (16, 10):
-        nodes, weights = gauss(order)
-        x = (edges[:-1, None] + np.diff(edges)[:, None] * nodes).ravel()
+        x, weights = gauss_between(edges, order)
         target = (law.cdf(low + (high - low) * x) - first) / (last - first)
-        rules.append((x, (np.diff(edges)[:, None] * weights).ravel(), target))
+        rules.append((x, weights, target))
 
     def slope(shapes: Array) -> Approx:
         fine, rough = (((p := x ** shapes[:, None]) - target) * p * np.log(x) @ weights for x, weights, target in rules)

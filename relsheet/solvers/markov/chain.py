@@ -10,6 +10,7 @@ from scipy import sparse
 from relsheet.numerics.arrays import Array
 from relsheet.numerics.beats import Beat
 from relsheet.solvers.markov.elimination import Rates
+from relsheet.solvers.process import state_classes
 
 
 class Jump(NamedTuple):
@@ -62,5 +63,4 @@ class Chain:
         critical = np.where(self.up, self.failing, self.restoring) > 0
         for jump in self.jumps:
             critical |= self.up[jump.targets] != self.up
-        names = np.array(["down", "critical down", "up", "critical up"])
-        return names[2 * self.up + critical].tolist()
+        return state_classes(self.up, critical)

@@ -3,7 +3,6 @@
 import math
 import zlib
 from collections.abc import Callable, Iterator
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from relsheet.errors import TooMuchWork
 from relsheet.numerics.approx import Approx, Method
 from relsheet.numerics.arrays import Array
+from relsheet.solvers.estimation.bounds import normal_quantile
 from relsheet.solvers.simulation.walker import OutOfBudget, Walker
 from relsheet.text import Text
 
@@ -39,7 +39,7 @@ class Sampler:
         self, start: Callable[[np.random.Generator, int, float, bool], Walker], trial: Trial, size: int
     ) -> None:
         self._start, self._trial, self._size = start, trial, size
-        self.quantile = NormalDist().inv_cdf((1 + trial.confidence) / 2)
+        self.quantile = normal_quantile(trial.confidence)
         self._unseen = -math.log((1 - trial.confidence) / 2)  # the upper bound of a Poisson mean, given no event
 
     def batches(self, observe: Observe, settled: bool = False) -> Iterator[tuple[Array | tuple[Array, Array], float]]:

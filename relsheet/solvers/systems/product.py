@@ -4,7 +4,7 @@ import numpy as np
 
 from relsheet.numerics.approx import Approx, choose
 from relsheet.numerics.arrays import Array
-from relsheet.solvers.process import Course, Process, StateProcess
+from relsheet.solvers.process import Course, Process, StateProcess, state_classes
 from relsheet.solvers.systems.independent import Reading
 from relsheet.solvers.systems.rules import Rules
 from relsheet.solvers.systems.structure import Block
@@ -48,4 +48,4 @@ class ProductStates(StateProcess):
         for row, leaf in enumerate(self._rules.leaves):
             can_change = up != self._down[row] if leaf.component.down else up & ~self._down[row]
             critical |= can_change & (up[np.arange(up.size) ^ 1 << row] != up)
-        return np.array(["down", "critical down", "up", "critical up"])[2 * up + critical].tolist()
+        return state_classes(up, critical)

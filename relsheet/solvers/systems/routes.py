@@ -13,6 +13,7 @@ from relsheet.laws.elementary import Exponential
 from relsheet.laws.sums import add
 from relsheet.numerics.approx import Approx
 from relsheet.numerics.arrays import Array
+from relsheet.solvers.component import Component
 from relsheet.solvers.life import LawLife, Life
 from relsheet.solvers.process import Process
 from relsheet.solvers.renewal.unrepaired import Unrepaired
@@ -43,6 +44,10 @@ def sampler_of(top: Block, trial: Trial) -> Sampler:
     if any(leaf.component.up.domain[1] < math.inf for leaf in rules.leaves):
         raise NoAnswer(Text("A law that is defined on an interval only cannot be simulated. Use another family."))
     return Sampler(lambda *how: SystemWalker(rules, *how), trial, len(rules.index))
+
+
+def simulated_life(name: str, law: Law, trial: Trial) -> Life:
+    return SimulatedLife(sampler_of(Leaf(name, Component(law), name), trial))
 
 
 class SystemSolver:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from relsheet.report.axes import COLOURS, x_range, y_range
+from relsheet.report.axes import colour_of, x_range, y_range
 from relsheet.subjects.charts import Curve
-from relsheet.text import Text, show
+from relsheet.text import Text, one_line, show
 from relsheet.workbook.output.look import INK, MUTED, RULE
 from relsheet.workbook.output.page import Page, printable
 
@@ -35,7 +35,7 @@ def add_charts(page: Page, charts: list[tuple[Curve, list[int]]], source: str, w
 def _chart(writer: Any, curve: Curve, firsts: list[int], source: str) -> Any:
     chart = writer.add_chart({"type": "scatter", "subtype": "straight"})
     for index, (series, first) in enumerate(zip(curve.series, firsts, strict=True)):
-        colour, last = MUTED if series.look == "dashed" else COLOURS[index % len(COLOURS)], first + len(series.x) - 1
+        colour, last = colour_of(curve, index), first + len(series.x) - 1
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         line = (
             {"color": colour, "width": 1.0, "dash_type": "dash"}
@@ -70,8 +70,7 @@ def _chart(writer: Any, curve: Curve, firsts: list[int], source: str) -> Any:
 
 def _literal(title: Text) -> str:
     """XlsxWriter takes a title like `Sheet!A1` for a reference, and writes control characters as they are."""
-    text = "".join(letter if letter.isprintable() else " " for letter in show(title))
-    return (text if len(text) <= 90 else text[:89] + "…").replace("!", "\uff01")
+    return one_line(title, 90).replace("!", "\uff01")
 
 
 def _axis(title: Text, font: dict[str, object]) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from relsheet.errors import SEVERITIES, Place, Problem
+from relsheet.errors import SEVERITIES, Problem
 from relsheet.text import Text
 from relsheet.workbook.output.audit import linked
 from relsheet.workbook.output.page import Page, header, text_cell
@@ -16,7 +16,7 @@ def write_problems(page: Page, problems: Sequence[Problem]) -> None:
     page.paragraph(Text("Click a place to go to its cell. The next good run removes this sheet."), "muted")
     page.line(header(Text("Severity"), Text("Place"), Text("Cause and remedy")))
     for problem in problems[:_MOST]:
-        place = Place(problem.sheet, problem.cell)
+        place = problem._place
         severity = text_cell(SEVERITIES[problem.severity], "fail" if problem.severity == "error" else "unsure")
         page.line([severity, linked(str(place), place), text_cell(problem._text)])
     if len(problems) > _MOST:

@@ -25,14 +25,16 @@ def _received(host: Host, book: NewBook, roles: Sequence[str]) -> bytes:
     return host.receive(book.finish(), seals)
 
 
-def without_problems(data: bytes) -> Host:
-    host = Host(data)
-    return Host(host.without(_PROBLEMS)) if _PROBLEMS in host.outputs and not host.contents.is_locked else host
+def _without_problems(host: Host) -> bytes | None:
+    """None if there is no Problems sheet that can be removed."""
+    return host.without(_PROBLEMS) if _PROBLEMS in host.outputs and not host.contents.is_locked else None
 
 
 def with_output(data: bytes, run: Run) -> tuple[bytes, list[Problem]]:
     """The workbook with its output sheets added or replaced, and warnings about what the user had done with them."""
-    host, calculation = without_problems(data), run.calculation
+    host, calculation = Host(data), run.calculation
+    if cleared := _without_problems(host):
+        host = Host(cleared)
     names = host.names_for({role: show(title) for role, title in TITLES.items()})
     book = NewBook()
     summary, results, curves, audit = (
@@ -68,9 +70,9 @@ def _warnings(host: Host, ledger: Ledger) -> Iterator[Problem]:
 
 def with_problems(data: bytes, problems: Sequence[Problem]) -> bytes:
     """With a sheet that lists them; without one if there are none."""
+    host = Host(data)
     if not problems:
-        host = Host(data)
-        return host.without(_PROBLEMS) if _PROBLEMS in host.outputs and not host.contents.is_locked else data
-    host, book = Host(data), NewBook()
+        return _without_problems(host) or data
+    book = NewBook()
     write_problems(book.page(host.names_for({_PROBLEMS: show(Text("Problems"))})[_PROBLEMS], landscape=True), problems)
     return _received(host, book, [_PROBLEMS])
