@@ -98,7 +98,7 @@ class Solution:
 
 
 @contextmanager
-def about_the_file(problems: Problems) -> Iterator[None]:
+def _about_the_file(problems: Problems) -> Iterator[None]:
     try:
         yield
     except BadFile as refusal:
@@ -108,14 +108,14 @@ def about_the_file(problems: Problems) -> Iterator[None]:
 
 def model_of(data: bytes, path: Path | None) -> Model:
     problems = Problems()
-    with about_the_file(problems):
+    with _about_the_file(problems):
         source = read_workbook(data, problems)
     return Model(source, validate(source.tables, problems), path)
 
 
 def load(path: PathLike) -> Model:
     """Reads and validates a workbook. Raises RelsheetError with every problem."""
-    with about_the_file(Problems()):
+    with _about_the_file(Problems()):
         data = read_file(Path(path))
     return model_of(data, Path(path).absolute())
 
@@ -140,7 +140,7 @@ def write(solution: Solution, path: PathLike) -> None:
     Raises RelsheetError, and leaves the file as it was, if that cannot be done.
     """
     model, target = solution._model, Path(path)
-    with about_the_file(Problems()), speaking(model._inputs.book.settings.language):
+    with _about_the_file(Problems()), speaking(model._inputs.book.settings.language):
         check_suffix(target, model._path.suffix if model._path else ".xlsx")
         data, _ = with_output(model._source.data, Run(solution._calculation, target.name, model._source.unused_sheets))
         if model._path is not None and os.path.realpath(target) == os.path.realpath(model._path):

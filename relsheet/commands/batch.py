@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from relsheet.commands.outcome import Job, Options, Outcome
 from relsheet.commands.paths import find_workbooks, is_index, targets_for
 from relsheet.commands.progress import progress_bar
-from relsheet.commands.workers import Jobs, in_pool, on_cluster, work
+from relsheet.commands.workers import Jobs, in_pool, in_process, on_cluster
 from relsheet.errors import BadFile, Place, Problem
 from relsheet.text import Text
 from relsheet.workbook.files import check_suffix, check_writable, read_file, write_copy, write_file
@@ -67,17 +67,13 @@ class Batch:
         count = min(self.jobs or cores, len(workbooks), 60)  # Windows allows no more
         if len(workbooks) == 1 and not self.scheduler:
             with progress_bar() as bar:
-                outcomes = [work(job, bar.tell) if isinstance(job, Job) else job for job in jobs]
+                outcomes = list(in_process(jobs, bar.tell))
             yield from outcomes
             return
         if self.scheduler:
             done = on_cluster(jobs, self.scheduler)
         else:
-            done = (
-                in_pool(jobs, count)
-                if self.jobs != 1 and workbooks
-                else (work(job) if isinstance(job, Job) else job for job in jobs)
-            )
+            done = in_pool(jobs, count) if self.jobs != 1 and workbooks else in_process(jobs)
         with progress_bar() as bar:
             bar.tell(0, len(workbooks), "")
             for number, outcome in enumerate(done, 1):

@@ -46,6 +46,10 @@ def _pool(count: int) -> Any:
     return ProcessPoolExecutor(count, context, _start_worker)
 
 
+def in_process(jobs: Jobs, progress: Callable[[int, int, str], None] | None = None) -> Iterator[Outcome]:
+    return (work(job, progress) if isinstance(job, Job) else job for job in jobs)
+
+
 def in_pool(jobs: Jobs, count: int, task: Callable[[Job], Outcome] = work) -> Iterator[Outcome]:
     """When a worker dies, the pool is lost with all its jobs. Each of those is then done alone, to find the culprit."""
     from concurrent.futures.process import BrokenProcessPool
@@ -81,13 +85,10 @@ def in_pool(jobs: Jobs, count: int, task: Callable[[Job], Outcome] = work) -> It
             pool = _pool(count)
             while waiting:
                 job, future = waiting.popleft()
-                yield (
-                    job
-                    if isinstance(job, Outcome)
-                    else future.result()
-                    if future and not future.exception()
-                    else alone(job)
-                )
+                if isinstance(job, Outcome):
+                    yield job
+                else:
+                    yield future.result() if future and not future.exception() else alone(job)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

@@ -33,8 +33,7 @@ METHODS = {
         Text("Markov chain"),
         Text(
             "Probabilities in time by matrix squaring, uniformization or implicit steps; the long run and mean times "
-            "by "
-            "elimination without subtraction. The error bounds the rounding and what is cut off."
+            "by elimination without subtraction. The error bounds the rounding and what is cut off."
         ),
     ),
     Method.DIAGRAM: About(
@@ -84,8 +83,8 @@ METHODS = {
         Text("renewal equation"),
         Text(
             "The renewal equations are solved for the given laws on two lattices, one twice as fine; the error is "
-            "three "
-            "times their largest difference near that time. Under periodic tests they are solved exactly, test by test."
+            "three times their largest difference near that time. Under periodic tests they are solved exactly, "
+            "test by test."
         ),
     ),
 }

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,9 +22,6 @@ from relsheet.subjects.output import Output
 from relsheet.subjects.sketches import MOST_EDGES, MOST_NODES, Graph
 from relsheet.subjects.states import States
 from relsheet.text import Text, quoted, sentences, some
-
-if TYPE_CHECKING:
-    pass
 
 MOST_STATES = 500_000
 
@@ -203,8 +199,7 @@ class StateModelSubject(Subject[State]):
         if self.model.laws:
             yield Text(
                 "Some laws are not exponential. The long run and the mean life are exact, from the jump probabilities "
-                "and "
-                "the mean stays; the course in time is simulated."
+                "and the mean stays; the course in time is simulated."
             )
 
     def overview(self) -> Iterator[tuple[str, float]]:

@@ -10,7 +10,7 @@ import math
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from relsheet.measures.answers import Answer
@@ -67,11 +67,9 @@ def _plain(value: object) -> object:
     return str(value) if value in (math.inf, -math.inf) else value
 
 
-_UNIT_NAMES: dict[Unit, str] = {}
-
-
+@cache
 def _unit(unit: Unit) -> str:
-    return _UNIT_NAMES.get(unit) or _UNIT_NAMES.setdefault(unit, str(unit.label))
+    return str(unit.label)
 
 
 def _typed(value: Value | None) -> str:

@@ -137,8 +137,7 @@ def _check_sample(model: Model) -> None:
         raise NoAnswer(
             Text(
                 "All failures may have come at one time, with no unit known to last longer, so the data show no "
-                "spread. "
-                "Hold the shape or the spread by filling it in, or use the exponential family."
+                "spread. Hold the shape or the spread by filling it in, or use the exponential family."
             )
         )
 

@@ -56,7 +56,7 @@ def template_workbook(typed: str, language: str) -> bytes:
         _guide(book.page(show(Text("Guide")), landscape=True), sample, [SettingLine.SHEET, *sheets])
         pages = {sheet: book.page(show(SHEET_NAMES.term(sheet)), True, False) for sheet in (SettingLine.SHEET, *sheets)}
         defining = {
-            sheet: (0, [str(_value(SHEETS[sheet], *next(iter(row.items())))) for row in rows])
+            sheet: [str(_value(SHEETS[sheet], *next(iter(row.items())))) for row in rows]
             for sheet, rows in sheets.items()
             if SHEETS[sheet].DEFINES
         }

@@ -14,8 +14,8 @@ _NAMES = 120
 class Lists:
     """Each list gets a defined name, which a validation can use from any sheet."""
 
-    def __init__(self, page: Page, defining: dict[str, tuple[int, list[str]]]) -> None:
-        """`defining` has, for each sheet that defines names, their column and the names now in it."""
+    def __init__(self, page: Page, defining: dict[str, list[str]]) -> None:
+        """`defining` has, for each sheet that defines names, the names now in its first column."""
         self._page, self._defining = page, defining
         self._columns: list[list[object]] = []
         self._known: dict[tuple[str, ...], str] = {}
@@ -38,13 +38,12 @@ class Lists:
         if not present or present in self._known:
             return self._known.get(present)
         own = column_letters(len(self._columns) + 1)
-        now = list(dict.fromkeys(name for sheet in present for name in self._defining[sheet][1]))
+        now = list(dict.fromkeys(name for sheet in present for name in self._defining[sheet]))
         cells: list[object] = []
         for index in range(_NAMES):
             formula = '""'
             for sheet in reversed(present):
-                letters = column_letters(self._defining[sheet][0] + 1)
-                names = f"{sheet_reference(show(SHEET_NAMES.term(sheet)))}${letters}$2:${letters}${ROWS}"
+                names = f"{sheet_reference(show(SHEET_NAMES.term(sheet)))}$A$2:$A${ROWS}"
                 unlisted = f'({names}<>"")*ISNA(MATCH({names},${own}$1:{own}{index + 1},0))'
                 formula = f"IFERROR(INDEX({names},MATCH(1,{unlisted},0)),{formula})"
             cells.append(Formula(formula, now[index] if index < len(now) else ""))
