@@ -72,7 +72,7 @@ def _report(batch: Batch) -> None:
     for outcome in batch.outcomes():
         statuses[outcome.status] += 1
         if batch.options.as_json:
-            print(outcome.to_json(), flush=True)
+            print(outcome.to_json(batch.options.command), flush=True)
         else:
             from relsheet.commands.terminal import show_outcome
 

@@ -47,7 +47,7 @@ class Batch:
                     data = read_file(workbook)
                 except BadFile as refusal:
                     originals.append(b"")
-                    yield Outcome(findings=[] if self.options.command == "verify" else None).refuse(refusal.reason)
+                    yield Outcome().refuse(refusal.reason)
                 else:
                     originals.append(data)
                     yield Job(target.name, data, self.options)

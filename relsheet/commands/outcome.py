@@ -48,7 +48,7 @@ class Outcome:
     preview: Preview | None = None
     failed: list[Text] = field(default_factory=list)
     """The requirements that are not met, or not surely."""
-    findings: list[str] | None = None
+    findings: list[str] = field(default_factory=list)
     """Of `verify`."""
     remarks: list[Text] = field(default_factory=list)
     data: bytes | None = None
@@ -67,10 +67,10 @@ class Outcome:
             return int(self.findings != ["holds"])
         return 2 if any(problem.severity == "error" for problem in self.problems) else int(bool(self.failed))
 
-    def to_json(self) -> str:
+    def to_json(self, command: Command) -> str:
         problems = [
             {"severity": problem.severity, "sheet": problem.sheet, "cell": problem.cell, "message": problem.message}
             for problem in self.problems
         ]
         line = {"format": FORMAT, "workbook": str(self.workbook), "results": self.results, "problems": problems}
-        return json.dumps(line | ({} if self.findings is None else {"findings": self.findings}), allow_nan=False)
+        return json.dumps(line | ({"findings": self.findings} if command == "verify" else {}), allow_nan=False)

@@ -22,7 +22,7 @@ _MOST_ROWS = 30
 
 def perform(job: Job, progress: Progress | None = None) -> Outcome:
     """Never raises: whatever goes wrong is a problem in the outcome."""
-    outcome = Outcome(findings=[] if job.options.command == "verify" else None)
+    outcome = Outcome()
     try:
         if job.options.command == "run":
             _run(job, outcome, progress)

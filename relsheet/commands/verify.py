@@ -44,7 +44,7 @@ def verify(job: Job, outcome: Outcome, progress: Progress | None) -> Calculation
     def report(finding: str, found: Iterator[Change]) -> bool:
         listed = [Problem("error", place, text) for place, text in islice(found, _MOST_LISTED)]
         outcome.problems += listed
-        outcome.findings = [*(outcome.findings or []), *[finding] * bool(listed)]
+        outcome.findings += [finding] if listed else []
         return bool(listed)
 
     ledger, calculation = earlier.ledger, None

@@ -52,6 +52,10 @@ def test_one_process_a_pool_and_a_cluster_agree(folder, tmp_path):
         assert cells_of(tmp_path / way / "a.xlsx", "Results") == cells_of(tmp_path / "alone" / "a.xlsx", "Results")
 
 
+def dies(job):
+    os._exit(1)
+
+
 def dies_on_b(job):
     return os._exit(1) if job.name == "b" else Outcome(title=job.name)
 
@@ -60,6 +64,16 @@ def test_a_dead_worker_costs_only_its_own_workbook():
     outcomes = list(in_pool((Job(name, b"", Options("run")) for name in "abcdefghijklm"), 2, dies_on_b))
     assert "".join(outcome.title or "-" for outcome in outcomes) == "a-cdefghijklm"
     assert "died" in outcomes[1].problems[0].message
+
+
+@pytest.mark.parametrize("name", ["run", "check", "verify"])
+def test_the_line_of_a_dead_worker_has_the_keys_of_its_command(name, folder, monkeypatch):
+    usual = command(name, folder / "a.xlsx", "--json").lines[0]
+    monkeypatch.setattr("relsheet.commands.batch.in_pool", lambda jobs, count: in_pool(jobs, count, dies))
+    lines = command(name, folder / "a.xlsx", folder / "b.xlsx", "--json", "--jobs", 2).lines
+    assert "died" in lines[0]["problems"][0]["message"]
+    assert lines[0].keys() == usual.keys()
+    assert lines[0].get("findings") == ([] if name == "verify" else None)
 
 
 def test_patterns_are_expanded_and_subfolders_kept(folder, tmp_path):
